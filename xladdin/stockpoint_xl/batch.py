@@ -11,13 +11,14 @@ import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from stockpoint.solving import Report
 from stockpoint_xl.books.file.package import read_file
 from stockpoint_xl.books.file.save import is_set_aside, put_results, save_alone
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.jobs import RESULTS, SUMMARY, is_input, results_path, run_file
 from stockpoint_xl.reports.checks import tally
 from stockpoint_xl.results import Field, Listing, Sheet, formats
@@ -30,7 +31,7 @@ _MOST_WORKERS = 61
 _LOST = "The process that was solving this workbook ended, perhaps for lack of memory. Run it on its own."
 
 
-@dataclass(frozen=True)
+@immutable
 class Entry:
     """One workbook's result, without its tables, and where they were saved."""
 

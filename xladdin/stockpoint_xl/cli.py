@@ -14,9 +14,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from stockpoint_xl.commands import batch, exporting, importing, new, runs
-from stockpoint_xl.commands.options import (
-    Commands,
-)
+from stockpoint_xl.commands.options import Commands
 from stockpoint_xl.tables.problems import Refusal
 
 _EXIT = "exit status: 0 a plan was written, 2 the input has errors, 3 no feasible plan exists or none was found in time"
@@ -80,6 +78,8 @@ def _own_the_process() -> None:
     # A run makes millions of objects and next to no cycles, so looking for them as often as usual is a waste.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+    # The matrices are too small to gain from threads, which OpenBLAS would start on every core and keep spinning.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # By way of an exception, so that a file that is half written is cleared away.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
 

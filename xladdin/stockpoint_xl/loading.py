@@ -6,7 +6,7 @@ import hashlib
 from array import array
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from stockpoint_xl.reports.demand_warnings import warn_of_demand_patterns
 from stockpoint_xl.studies import load_study, study_names
@@ -14,11 +14,13 @@ from stockpoint_xl.studies.base import AnyStudy
 from stockpoint_xl.tables import Address, Column, Inputs, Table
 from stockpoint_xl.tables.cells import Book, Cell, Cells, MemoryBook
 from stockpoint_xl.tables.history.declared import forecast_table, history_table
-from stockpoint_xl.tables.history.estimates import Estimates
 from stockpoint_xl.tables.parsing.words import Vocabulary
 from stockpoint_xl.tables.reader import Reader
 from stockpoint_xl.tables.scenarios import SCENARIOS, scenarios_of, shadowed
 from stockpoint_xl.tables.settings import SETTINGS, reading_settings, solver_settings, study_setting
+
+if TYPE_CHECKING:
+    from stockpoint_xl.tables.history.estimates import Estimates
 
 
 def history_of(study: AnyStudy) -> list[Table]:

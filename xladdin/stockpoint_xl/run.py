@@ -5,15 +5,15 @@ from __future__ import annotations
 import contextlib
 import gc
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any, Literal
 
 from stockpoint.solving import Fault, InvalidProblem, Limits, Progress, Report, Solution, Status
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.loading import Loaded, load, snapshot
 from stockpoint_xl.log import log_failure
 from stockpoint_xl.reports.checks import checks_sheet, in_order, tally
 from stockpoint_xl.reports.compare import Outcome, compare_sheets
-from stockpoint_xl.reports.estimates import estimate_sheets
 from stockpoint_xl.reports.frontier import frontier_sheets
 from stockpoint_xl.reports.summary import summary_sheet, verdict
 from stockpoint_xl.results import Block, Sheet
@@ -32,7 +32,7 @@ Command = Literal["check", "optimize", "frontier", "simulate", "backtest", "comp
 MOST_TARGETS = 500
 
 
-@dataclass(frozen=True)
+@immutable
 class Request:
     """`overrides` replace settings for this run. A frontier runs `over` a setting, at `values` or its own choice.
 
@@ -83,7 +83,7 @@ def _no_collection() -> Iterator[None]:
             gc.enable()
 
 
-@dataclass(frozen=True)
+@immutable
 class _Announced:
     """A book that says which sheet is being read."""
 
@@ -256,6 +256,8 @@ class _Run:
         elif solution.reasons:
             headline = f"There is no plan. {solution.reasons[0].message}"
         if self._loaded.estimates is not None:
+            from stockpoint_xl.reports.estimates import estimate_sheets  # as late as the history's other code
+
             sheets += estimate_sheets(self._loaded.estimates)
         notices, checks = self._checks()
         top = f"{headline} {said}".strip()

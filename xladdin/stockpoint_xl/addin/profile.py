@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import os
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
 from stockpoint_xl.addin.desktop import desktop_folder
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.tables.problems import Refusal
 
 System = Literal["windows", "macos"]
@@ -19,7 +20,7 @@ _SHORTCUT = "Optimize with Stockpoint.lnk"
 _MAC_STARTUP = "Library/Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel"
 
 
-@dataclass(frozen=True)
+@immutable
 class Profile:
     """`home` is Stockpoint's own folder. Excel opens whatever is in `startup`, and trusts it by default."""
 

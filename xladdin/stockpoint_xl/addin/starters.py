@@ -5,10 +5,10 @@ from __future__ import annotations
 import io
 import re
 import zipfile
-from dataclasses import dataclass
 from pathlib import Path
 
 from stockpoint_xl.addin.profile import Profile
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.studies import load_study
 from stockpoint_xl.studies.base import AnyStudy
 from stockpoint_xl.tables import Example
@@ -17,7 +17,7 @@ from stockpoint_xl.tables.cells import Book
 BLANK = "blank"
 
 
-@dataclass(frozen=True)
+@immutable
 class Starter:
     study: AnyStudy
     example: Example | None

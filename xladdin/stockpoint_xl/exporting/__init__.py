@@ -7,11 +7,12 @@ import io
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from stockpoint import ItemAt
 from stockpoint_xl.exporting.systems import SYSTEMS, Record, Rule, System
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.tables.parsing.words import listed, plain, quoted
 from stockpoint_xl.tables.problems import Address, Notice, Refusal, Severity
 
@@ -33,7 +34,7 @@ _BUSY_DEVIATIONS = 2
 _CHANGED_BY_EXCEL = re.compile(r"[=+\-@]|0\d+$|\d{12,}$|\d+[eE]\d+$")
 
 
-@dataclass(frozen=True)
+@immutable
 class Exported:
     """`data` is the CSV file, or None if there is no plan to export."""
 

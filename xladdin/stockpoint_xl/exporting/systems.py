@@ -8,12 +8,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+
+from stockpoint_xl.immutable import immutable
 
 Record = dict[str, str | int]
 
 
-@dataclass(frozen=True)
+@immutable
 class Rule:
     """One row of Reorder rules. `order_quantity` is the smallest order, and like `multiple` is 0 if any will do.
 
@@ -31,7 +32,7 @@ class Rule:
     busy_demand: float
 
 
-@dataclass(frozen=True)
+@immutable
 class System:
     """`loading` says where the file goes and what must be set there. `record` gives one line of it."""
 

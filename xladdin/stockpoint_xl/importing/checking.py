@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from stockpoint.solving import InvalidProblem
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.importing import meanings as m
 from stockpoint_xl.importing.matching import Layout
 from stockpoint_xl.importing.staging import Staged
@@ -22,14 +23,14 @@ _ROUNDS = 4
 _CELL = re.compile(r"([A-Z]+)(\d+)")
 
 
-@dataclass(frozen=True)
+@immutable
 class BadRow:
     place: Address
     item: Cell
     why: str
 
 
-@dataclass(frozen=True)
+@immutable
 class Checked:
     """The `notices` name cells of the extract. If any is an error, no row was left out."""
 

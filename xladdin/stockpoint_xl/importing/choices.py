@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import statistics
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.importing import meanings as m
 from stockpoint_xl.importing.matching import Layout, Matching, with_unit
 from stockpoint_xl.importing.staging import Staged, when
@@ -35,7 +36,7 @@ _DECLARED = with_twins(settings_of(STUDY))
 _SETTINGS = Vocabulary(_DECLARED)
 
 
-@dataclass(frozen=True)
+@immutable
 class Span:
     """How many periods a history has, and their length if that is known."""
 

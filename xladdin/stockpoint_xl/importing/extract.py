@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 from stockpoint.solving import Report, Status
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.importing import choices, workbook
 from stockpoint_xl.importing import meanings as m
 from stockpoint_xl.importing.checking import BadRow, Checked, check
@@ -35,7 +35,7 @@ _ASKED = {
 }
 
 
-@dataclass(frozen=True)
+@immutable
 class Imported:
     """`data` is the workbook. It is None after an error, unless all that lacks can be typed on its Settings sheet."""
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum
 
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.importing import meanings as m
 from stockpoint_xl.importing.meanings import claims_of
 from stockpoint_xl.importing.table import Extract, is_figure
@@ -39,7 +40,7 @@ class Layout(Enum):
     NAMES_ACROSS = "a row for each period, with a column for each item"
 
 
-@dataclass(frozen=True)
+@immutable
 class Taken:
     """What a column is read as. A `guess` gets a warning. `unit` is the length of time that its figures count in."""
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 from stockpoint.solving import Report
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.reports.changes import in_brief, moves
 from stockpoint_xl.results import Block, Chart, Field, Heading, Listing, Series, Sheet, Text, formats
 from stockpoint_xl.results.blocks import Value
@@ -17,7 +17,7 @@ SIGNED_MONEY = "+#,##0.00;-#,##0.00;0.00"
 SIGNED_PERCENT = "+0.0%;-0.0%;0.0%"
 
 
-@dataclass(frozen=True)
+@immutable
 class Outcome:
     """`reason` says why there is no plan."""
 

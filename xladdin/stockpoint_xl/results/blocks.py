@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Literal
 
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.results.formats import AUTO
 
 
-@dataclass(frozen=True)
+@immutable
 class Link:
     """Text that leads to a cell of the workbook."""
 
@@ -21,7 +21,7 @@ class Link:
 Value = str | float | int | bool | Link | None
 
 
-@dataclass(frozen=True)
+@immutable
 class Field:
     """A result column. Its `name` is the header's value and the JSON key; the `unit` is shown after it.
 
@@ -34,7 +34,7 @@ class Field:
     width: int = 72
 
 
-@dataclass(frozen=True)
+@immutable
 class Listing:
     """A result table. Its `name` is its key in the JSON, so it is unique in a result.
 
@@ -51,12 +51,12 @@ class Listing:
         return [each.name for each in self.fields].index(field)
 
 
-@dataclass(frozen=True)
+@immutable
 class Heading:
     text: str
 
 
-@dataclass(frozen=True)
+@immutable
 class Text:
     """A paragraph. It wraps to the width of the page."""
 
@@ -64,7 +64,7 @@ class Text:
     tone: Literal["plain", "quiet", "good", "warning", "bad"] = "plain"
 
 
-@dataclass(frozen=True)
+@immutable
 class Fact:
     """One labelled figure, with its unit or meaning beside it."""
 
@@ -74,14 +74,14 @@ class Fact:
     note: str = ""
 
 
-@dataclass(frozen=True)
+@immutable
 class Facts:
     """A list of figures. In the JSON they join the table named as their sheet, as `Item`, `Value` and `Note`."""
 
     facts: Sequence[Fact]
 
 
-@dataclass(frozen=True)
+@immutable
 class Series:
     """One field of a chart's listing, drawn one way.
 
@@ -103,7 +103,7 @@ class Series:
     size: int = 7
 
 
-@dataclass(frozen=True)
+@immutable
 class Chart:
     """A native Excel chart of the listing named `listing`, which may stand on any sheet of the result.
 
@@ -131,7 +131,7 @@ class Chart:
 Block = Heading | Text | Facts | Listing | Chart
 
 
-@dataclass(frozen=True)
+@immutable
 class Sheet:
     """A result sheet: its blocks from top to bottom.
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 
 from stockpoint.geography import EARTH_RADIUS_KM
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.results import formats, palette
 from stockpoint_xl.results.blocks import Block, Chart, Field, Heading, Listing, Series, Sheet, Text, Value
 from stockpoint_xl.results.maps import LONGEST_LABEL, Group
@@ -27,7 +27,7 @@ _KM = (Field("East", "#,##0.0", "km"), Field("North", "#,##0.0", "km"))
 Point = tuple[float, float]
 
 
-@dataclass(frozen=True)
+@immutable
 class Pin:
     """A site on the map. `group` names a `Group`."""
 
@@ -37,7 +37,7 @@ class Pin:
     longitude: float
 
 
-@dataclass(frozen=True)
+@immutable
 class Lines:
     """One kind of lane, as the legend names it. Each of the `links` runs from a supplier to whom it serves."""
 
@@ -46,7 +46,7 @@ class Lines:
     color: str = palette.LINE
 
 
-@dataclass(frozen=True)
+@immutable
 class _Frame:
     """The plot's size in pixels, and the kilometres that it shows: one scale holds both ways."""
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from graphlib import TopologicalSorter
 from typing import Literal
 
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.results import formats, palette
 from stockpoint_xl.results.blocks import Block, Chart, Field, Heading, Listing, Series, Sheet, Text, Value
 
@@ -18,7 +18,7 @@ MOST_BARS = 30
 LONGEST_LABEL = 26
 
 
-@dataclass(frozen=True)
+@immutable
 class Group:
     """One kind of node, as the legend names it."""
 
@@ -28,7 +28,7 @@ class Group:
     size: int = 9
 
 
-@dataclass(frozen=True)
+@immutable
 class Node:
     """`group` names a `Group`. `step` counts from 0 on the left, and follows from the links if it is None."""
 

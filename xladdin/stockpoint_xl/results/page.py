@@ -8,12 +8,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.results.blocks import Chart, Link, Series
 
 Plain = str | float | int | None
 
 
-@dataclass(frozen=True)
+@immutable
 class Style:
     """How cells look. Colours are `#RRGGBB`; `align` is empty, left, center or right; `rule` is a line beneath.
 
@@ -32,7 +33,7 @@ class Style:
     indent: int = 0
 
 
-@dataclass(frozen=True)
+@immutable
 class Area:
     """A rectangle of cells, both corners included."""
 
@@ -42,7 +43,7 @@ class Area:
     right: int
 
 
-@dataclass(frozen=True)
+@immutable
 class Patch:
     """A rectangle of values from one corner. Text is always text, whatever it looks like."""
 
@@ -51,7 +52,7 @@ class Patch:
     rows: Sequence[Sequence[Plain]]
 
 
-@dataclass(frozen=True)
+@immutable
 class PlacedSeries:
     """A series with its cells, which are on `sheet`. `format` is the number format of its values."""
 
@@ -67,7 +68,7 @@ class PlacedSeries:
     labels: list[str] | None = None
 
 
-@dataclass(frozen=True)
+@immutable
 class PlacedChart:
     """A chart with the cell at its top left corner. `x_format` is the number format of its x values.
 

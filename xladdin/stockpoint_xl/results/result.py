@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from types import NoneType
 from typing import Any
 
 from stockpoint.solving import Report, Status
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.results.blocks import Facts, Link, Listing, Sheet, Value
 from stockpoint_xl.tables.problems import Notice, Severity
 
 
-@dataclass(frozen=True)
+@immutable
 class Result:
     """`report` is None after a check that found no error, as nothing was solved.
 

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Any, Generic
 
 from stockpoint.solving import Fault, FrontierPoint, Limits, PlanT, ProblemT, Solution
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.results import Block, Field, Listing, Sheet
 from stockpoint_xl.results.blocks import Value
 from stockpoint_xl.studies.filling import Filling
 from stockpoint_xl.tables import Address, Column, Example, Inputs, Table
 
 
-@dataclass(frozen=True)
+@immutable
 class Outline:
     """A plan in brief, from which Summary, Frontier and Compare are made.
 
@@ -30,7 +31,7 @@ class Outline:
     decisions: Mapping[str, str]
 
 
-@dataclass(frozen=True)
+@immutable
 class Findings:
     """What a study adds to the results: blocks of Summary below the status and the costs, and further sheets.
 

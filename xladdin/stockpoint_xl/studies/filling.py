@@ -1,18 +1,24 @@
-"""The steps by which a study's sheets become its inputs."""
+"""The steps by which a study's sheets become its inputs.
+
+The code that reads a history is large, and most small workbooks have none, so it is imported where one is found.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from stockpoint_xl.tables.declare import Table
-from stockpoint_xl.tables.history.estimates import ESTIMATED, Estimates, apply_records
-from stockpoint_xl.tables.history.forecasts import add_forecast, forecast_sheet
-from stockpoint_xl.tables.history.names import NameOf
-from stockpoint_xl.tables.history.records import Records
-from stockpoint_xl.tables.history.sheet import read_history
+from stockpoint_xl.tables.finding.sheets import Found
+from stockpoint_xl.tables.history.declared import ESTIMATED, plans_on_forecast
 from stockpoint_xl.tables.problems import Address
 from stockpoint_xl.tables.reader import Reader
 from stockpoint_xl.tables.units.converting import convert_units
+
+if TYPE_CHECKING:
+    from stockpoint_xl.tables.history.estimates import Estimates
+    from stockpoint_xl.tables.history.names import NameOf
+    from stockpoint_xl.tables.history.records import Records
 
 
 class Filling:
@@ -25,7 +31,7 @@ class Filling:
         self.reader, self.inputs, self.tables = reader, reader.inputs, tables
         found = reader.found.get("History")
         self.history = None if found is None or found.empty else found
-        self.forecast = forecast_sheet(reader)
+        self.forecast = _forecast_sheet(reader)
         self.name_of: NameOf | None = None
         self.absent: dict[str, frozenset[str]] = {}
         """For each table, the required columns that it lacks. They are reported once, and not for every row."""
@@ -37,13 +43,17 @@ class Filling:
         self.read_sheets()
         records = self.read_history()
         if self.forecast is not None and (records is not None or self.history is None):
+            from stockpoint_xl.tables.history.forecasts import add_forecast
+
             records = add_forecast(self.reader, self.forecast, records, self.name_of)
         convert_units(self.inputs, records.period() if records else None)
         records = self.arrange(records)
         for table in self.tables:
             if table.history and (found := self.history or self.forecast):
+                from stockpoint_xl.tables.history.estimates import apply_records
+
                 place, rows = Address(found.sheet), self.inputs[table.name]
-                self.estimates = apply_records(self.reader, records or Records(), place, rows)
+                self.estimates = apply_records(self.reader, records, place, rows)
                 self.absent[table.name] |= frozenset(() if self.estimates else ESTIMATED)
             self.reader.cell_reader.require(self.inputs[table.name], self.absent[table.name])
 
@@ -58,6 +68,8 @@ class Filling:
     def read_history(self) -> Records | None:
         if self.history is None:
             return None
+        from stockpoint_xl.tables.history.sheet import read_history
+
         records = read_history(self.reader, self.history, self.name_of)
         if records is None:
             key = self.history.table.columns[0].name
@@ -71,3 +83,14 @@ class Filling:
     def arrange(self, records: Records | None) -> Records | None:
         """Bring the rows to the form that the study declares, and give the history under the same names."""
         return records
+
+
+def _forecast_sheet(reader: Reader) -> Found | None:
+    """The Forecast sheet, if it counts. Beside a steady demand model it may be a sheet of the planner's own."""
+    found = reader.found.get("Forecast")
+    if found is None or found.empty:
+        return None
+    if plans_on_forecast(reader.inputs):
+        return found
+    reader.inputs.warn(Address(found.sheet), "This sheet is not read. To plan on it, set Demand model to forecast.")
+    return None

@@ -5,22 +5,24 @@ from __future__ import annotations
 import datetime
 import operator
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Protocol
+
+from stockpoint_xl.immutable import immutable
 
 MAX_ROWS = 1_048_576
 MAX_CELLS = 40_000_000
 """The most cells read from one sheet, counting the blanks to the left of each row's last value."""
 
 
-@dataclass(frozen=True)
+@immutable
 class ErrorValue:
     """A cell that shows an error such as #DIV/0!."""
 
     code: str
 
 
-@dataclass(frozen=True)
+@immutable
 class Unsaved:
     """A formula whose value was never calculated and saved."""
 
@@ -28,7 +30,7 @@ class Unsaved:
 Cell = str | float | int | bool | datetime.date | ErrorValue | Unsaved | None
 
 
-@dataclass(frozen=True)
+@immutable
 class Cells:
     """One sheet from A1. Rows may differ in length.
 
@@ -71,7 +73,7 @@ class Book(Protocol):
         """One of those sheets. Raises `Refusal` if it is past the limits."""
 
 
-@dataclass(frozen=True)
+@immutable
 class MemoryBook:
     """Sheets held in memory."""
 

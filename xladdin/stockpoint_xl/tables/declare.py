@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import Enum
 from typing import Any
+
+from stockpoint_xl.immutable import immutable
 
 LARGEST = 1e15
 """No number may be larger in size: Excel keeps 15 digits."""
@@ -38,7 +40,7 @@ class Kind(Enum):
     """The cell as it is."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Column:
     """One column of a sheet, or one row of Settings.
 
@@ -91,7 +93,7 @@ class Column:
         )
 
 
-@dataclass(frozen=True)
+@immutable
 class Table:
     """One input sheet.
 
@@ -121,7 +123,7 @@ class Table:
         return {column.name: column for column in self.columns}[name]
 
 
-@dataclass(frozen=True)
+@immutable
 class Example:
     """What fills a template: settings by name, and for each sheet its rows as mappings from column to value."""
 

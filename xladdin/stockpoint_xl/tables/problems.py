@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from enum import StrEnum
+
+from stockpoint_xl.immutable import immutable
 
 
 def column_letters(column: int) -> str:
@@ -26,7 +27,7 @@ def sheet_reference(sheet: str) -> str:
     return "'" + sheet.replace("'", "''") + "'"
 
 
-@dataclass(frozen=True)
+@immutable
 class Address:
     """A cell, a whole sheet (no `cell`), or the workbook (neither)."""
 
@@ -43,7 +44,7 @@ class Severity(StrEnum):
     NOTE = "note"
 
 
-@dataclass(frozen=True)
+@immutable
 class Notice:
     """One problem. The message gives the cause and then the remedy."""
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.tables.cells import Cell, is_empty
 from stockpoint_xl.tables.declare import Column, Kind, Table, with_twins
 from stockpoint_xl.tables.finding.headers import filled_rows
@@ -87,7 +87,7 @@ def solver_settings(gap: float) -> tuple[Column, ...]:
     )
 
 
-@dataclass(frozen=True)
+@immutable
 class Entry:
     """A setting as it was typed. One given for a single run has no cells."""
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
+
+from stockpoint_xl.immutable import immutable
 
 Grid = Sequence[Sequence[Any]]
 """Rows of floats, text, booleans, None for a blank, and errors."""
@@ -25,7 +26,7 @@ def as_grid(value: Any) -> Grid:
     return value if isinstance(value[0], list | tuple) else [value]
 
 
-@dataclass(frozen=True)
+@immutable
 class Argument:
     """A number, unless it has `choices` (text) or is a `table`.
 
@@ -45,7 +46,7 @@ class Argument:
         return self.default is not None
 
 
-@dataclass(frozen=True)
+@immutable
 class Function:
     """`compute` takes an array for each argument and gives NaN outside its domain, or a `Grid` if any is a table."""
 

@@ -8,7 +8,6 @@ import re
 import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from functools import partial
 from importlib import metadata
 from pathlib import Path
@@ -19,6 +18,7 @@ from stockpoint_xl.addin.install.files import essential_files
 from stockpoint_xl.addin.profile import REINSTALL, THIS_SYSTEM, Profile
 from stockpoint_xl.addin.starters import starters
 from stockpoint_xl.addin.windows import console_python, fits_code_page, passable
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.log import log_failure
 from stockpoint_xl.studies import study_names
 
@@ -39,7 +39,7 @@ _LIBRARIES = (
 )
 
 
-@dataclass(frozen=True)
+@immutable
 class Finding:
     """`trouble` gives the cause and the remedy, and is empty if all is well. `request` is what only IT can do."""
 

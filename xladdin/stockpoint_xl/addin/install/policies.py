@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 from stockpoint_xl.addin.install.signing import is_signed
 from stockpoint_xl.addin.profile import Profile
+from stockpoint_xl.immutable import immutable
 
 _USER, _MACHINE = "HKEY_CURRENT_USER", "HKEY_LOCAL_MACHINE"
 _OFFICE = r"Microsoft\Office\16.0"
@@ -23,7 +23,7 @@ _CHILD_PROCESSES = "d4f940ab-401b-4efc-aadc-ad5f3c50688a"
 _WIN32_CALLS = "92e97fa1-2edf-4476-bdd6-9dd0b4dddc7b"
 
 
-@dataclass(frozen=True)
+@immutable
 class Obstacle:
     """`trouble` is for the planner. `request` is what to ask of IT, as a clause, where only IT can mend it."""
 
@@ -31,7 +31,7 @@ class Obstacle:
     request: str = ""
 
 
-@dataclass(frozen=True)
+@immutable
 class _Switch:
     """A setting of Office that stops the add-in when it is on. `place` is where a user who may can change it."""
 

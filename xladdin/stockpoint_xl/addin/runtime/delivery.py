@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import itertools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from stockpoint_xl.addin import desktop
@@ -13,6 +12,7 @@ from stockpoint_xl.addin.runtime.pulse import Pulse
 from stockpoint_xl.books.file.save import replacing, save_alone
 from stockpoint_xl.books.live.session import Declined, OutOfReach, Session
 from stockpoint_xl.books.live.writer import write_result
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.jobs import RESULTS
 from stockpoint_xl.results.result import Result
 from stockpoint_xl.tables.problems import Notice, Refusal
@@ -20,7 +20,7 @@ from stockpoint_xl.tables.problems import Notice, Refusal
 _MOST_TOLD = 3
 
 
-@dataclass(frozen=True)
+@immutable
 class Ending:
     """How a run ended: a line for the status bar, and anything that needs a message box."""
 
@@ -31,7 +31,7 @@ class Ending:
         return Ending(self.outcome, "\n\n".join(filter(None, (message, self.message))))
 
 
-@dataclass(frozen=True)
+@immutable
 class Origin:
     """A workbook or file. Its `folder` is empty if it was never saved, and an address if it is online."""
 

@@ -9,13 +9,13 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
 from lxml import etree
 
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.tables.problems import Refusal
 
 MEGABYTE = 2**20
@@ -66,7 +66,7 @@ def protected(name: str) -> Refusal:
     )
 
 
-@dataclass(frozen=True)
+@immutable
 class Relation:
     """`kind` is the last word of the relationship's type, and `part` the name of the part that it leads to."""
 
@@ -74,7 +74,7 @@ class Relation:
     part: str
 
 
-@dataclass(frozen=True)
+@immutable
 class Packed:
     """A part as it lies in its zip, still compressed."""
 
@@ -111,6 +111,7 @@ class Package:
         self.name, self.data = name, data
         with self.reading():
             self.zip = zipfile.ZipFile(io.BytesIO(data))
+        self._relations: dict[str, dict[str, Relation]] = {}
         self.parts = {part_name(info).lower(): info for info in self.zip.infolist() if not info.is_dir()}
         if sum(info.file_size for info in self.parts.values()) > MAX_UNPACKED:
             raise Refusal(
@@ -168,6 +169,11 @@ class Package:
 
     def relations(self, part: str) -> dict[str, Relation]:
         """What a part refers to inside the file, by relationship id. The part "" is the file itself."""
+        if part not in self._relations:
+            self._relations[part] = self._read_relations(part)
+        return self._relations[part]
+
+    def _read_relations(self, part: str) -> dict[str, Relation]:
         if relations_part(part) not in self:
             return {}
         found = {}

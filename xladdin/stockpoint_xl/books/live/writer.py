@@ -6,7 +6,6 @@ import contextlib
 import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -15,6 +14,7 @@ from stockpoint_xl.books.live.charts import chart_name, frame_steps, polish_step
 from stockpoint_xl.books.live.edits import SEAL, set_aside_edits
 from stockpoint_xl.books.live.session import BLOCK_CELLS, Declined, Session, Step, area_name, color_number
 from stockpoint_xl.books.placing import CHART_NAME, MARK, pages_for
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.results import palette
 from stockpoint_xl.results.page import Area, Page, Patch, Plain, Style
 from stockpoint_xl.results.result import Result
@@ -26,7 +26,7 @@ _AREAS_AT_ONCE = 1_500
 _MOST_LINKS, _LINKS_AT_ONCE = 65_000, 400
 
 
-@dataclass(frozen=True)
+@immutable
 class Written:
     """In sentences: where the planner's edits of earlier results went, and what Excel would not draw."""
 
@@ -34,7 +34,7 @@ class Written:
     left_out: list[str]
 
 
-@dataclass(frozen=True)
+@immutable
 class _Part:
     """A part of a sheet's look. `undo` is taken if Excel refuses any of its steps."""
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 from stockpoint.capacity import LeadTimeModel, Problem, Product, Workcenter
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.tables import Inputs, Row
 
 
-@dataclass(frozen=True)
+@immutable
 class WorkcenterRows:
     """What the sheets say of one workcenter, bad cells and all. `center` is None unless all of it could be read.
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, replace
 from enum import Enum
 from functools import cached_property
 from typing import Any
@@ -24,6 +24,7 @@ from stockpoint.placement import (
     StockCharged,
 )
 from stockpoint.solving import Fault
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.studies.placement.forecast import settings as forecast
 from stockpoint_xl.studies.placement.forecast.reading import problem_history
 from stockpoint_xl.tables import Address, Inputs, Row
@@ -96,7 +97,7 @@ _DAYS = DAYS_IN | {"working day": 1.0}
 _SETTINGS = {"periods": "Simulated periods", "trace": "Chart stage"}
 
 
-@dataclass(frozen=True)
+@immutable
 class Case:
     """A problem, with what the workbook says besides: today's practice, a period's length, and a stage to chart.
 

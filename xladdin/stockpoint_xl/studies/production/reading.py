@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, fields, replace
+from dataclasses import MISSING, fields, replace
 from typing import Any
 
 from stockpoint.production import Arc, Component, Demand, Line, Problem, Product, Route, Stocking
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.tables import Example, Inputs, Row
 from stockpoint_xl.tables.parsing.names import Names
 
@@ -22,7 +23,7 @@ _RECORDS: dict[str, Any] = {
 _COLUMNS = {"name": "Product", "source": "From", "destination": "To"}
 
 
-@dataclass(frozen=True)
+@immutable
 class Case:
     """A problem, with the groups of sites to report as one and the product to chart."""
 

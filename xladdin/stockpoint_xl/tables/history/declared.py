@@ -5,7 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from stockpoint_xl.tables.declare import Column, Kind, Table
+from stockpoint_xl.tables.inputs import Inputs
 
+ESTIMATED = ("Mean", "Std dev")
+"""The columns that a history can stand in for."""
 QUANTITY = Column(
     "Quantity",
     Kind.NUMBER,
@@ -69,3 +72,7 @@ def forecast_table(key: Column) -> Table:
         required=False,
         aliases=("Demand forecast", "Sales forecast"),
     )
+
+
+def plans_on_forecast(inputs: Inputs) -> bool:
+    return inputs.settings.values.get("Demand model") == "forecast"

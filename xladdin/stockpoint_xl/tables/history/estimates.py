@@ -12,6 +12,7 @@ from stockpoint._numerics.arrays import Flags, Floats
 from stockpoint.demand.distributions import choose_distributions
 from stockpoint.demand.estimates import DemandEstimates, estimate_demands, moments
 from stockpoint.demand.history import History
+from stockpoint_xl.tables.history.declared import ESTIMATED, plans_on_forecast
 from stockpoint_xl.tables.history.labels import Figure
 from stockpoint_xl.tables.history.records import Records
 from stockpoint_xl.tables.history.series import history_of
@@ -24,7 +25,6 @@ from stockpoint_xl.tables.periods.calendar import several
 from stockpoint_xl.tables.problems import Address
 from stockpoint_xl.tables.reader import Reader
 
-ESTIMATED = ("Mean", "Std dev")
 _NAMED = 5
 
 
@@ -50,13 +50,9 @@ class Estimates:
     """Each name's, if the study has a choice of them."""
 
 
-def plans_on_forecast(inputs: Inputs) -> bool:
-    return inputs.settings.values.get("Demand model") == "forecast"
-
-
-def apply_records(reader: Reader, records: Records, place: Address, demand: Rows) -> Estimates | None:
+def apply_records(reader: Reader, records: Records | None, place: Address, demand: Rows) -> Estimates | None:
     """Set `inputs.history`, and fill the blanks of `demand`, adding a row for each name that has none there."""
-    inputs = reader.inputs
+    inputs, records = reader.inputs, records or Records()
     if not records.moments and records.forecast is not None:
         records = records.forecast.renamed({name: name for name in records.places})
     if records.places and not any(len(each.values) for each in records.figures.values()) and inputs.ok:

@@ -8,12 +8,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from stockpoint._numerics.arrays import Flags, Floats, Ints
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.tables.history.labels import Figure
 from stockpoint_xl.tables.periods.calendar import Moment, spacing
 from stockpoint_xl.tables.problems import Address
 
 
-@dataclass(frozen=True)
+@immutable
 class Entries:
     """Figures of one kind. `owners` count among the names of their records, and `moments` among the moments."""
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import datetime
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from stockpoint._numerics.arrays import Ints
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.tables.history.labels import Figure
 from stockpoint_xl.tables.history.records import Records
 from stockpoint_xl.tables.inputs import Inputs
@@ -26,7 +26,7 @@ _THREE_WORKING_WEEKS = 15
 _MOST_STRAYS = 0.03
 
 
-@dataclass(frozen=True)
+@immutable
 class Timeline:
     """`numbers` has the period of each of the records' moments, and `periods` are those of the past."""
 

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from stockpoint._numerics.arrays import Ints
+from stockpoint_xl.immutable import immutable
 
 
-@dataclass(frozen=True)
+@immutable
 class Coded:
     """The `distinct` values in the order in which they come, where each `firsts` stands, and each cell's code."""
 

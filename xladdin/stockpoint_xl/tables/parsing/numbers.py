@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import lru_cache
 
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.tables.cells import Cell
 
 _CURRENCY = (
@@ -39,7 +39,7 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 _WITH_POINT, _WITH_COMMA = _pattern(".", ","), _pattern(",", ".")
 
 
-@dataclass(frozen=True)
+@immutable
 class Reading:
     """What a text is worth if its decimal mark is a point, and if it is a comma. None where it cannot be."""
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import datetime
 import math
 import re
-from dataclasses import dataclass
 from typing import Any
 
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.tables.cells import Cell, ErrorValue, Unsaved
 from stockpoint_xl.tables.declare import LARGEST, Column, Kind
 from stockpoint_xl.tables.parsing.numbers import reading
@@ -30,7 +30,7 @@ class BadCell(Exception):
     """A cell that cannot be read. The message gives the cause and the remedy."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Notation:
     """How the cells around are typed: their decimal `mark`, and whether their header says they are in `percent`."""
 

@@ -6,9 +6,9 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Protocol
 
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.tables.cells import Cell, ErrorValue
 
 SYNONYMS = {
@@ -119,7 +119,7 @@ class Named(Protocol):
     def aliases(self) -> tuple[str, ...]: ...
 
 
-@dataclass(frozen=True)
+@immutable
 class Match:
     """The declared name that a label stands for. Of two labels for one name, that of lower `rank` is the surer."""
 

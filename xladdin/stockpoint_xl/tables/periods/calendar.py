@@ -7,7 +7,8 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+
+from stockpoint_xl.immutable import immutable
 
 Moment = datetime.date | int
 LENGTHS = ("day", "working day", "week", "month")
@@ -72,7 +73,7 @@ def _same_day_of_month(dates: Sequence[datetime.date]) -> bool:
     return all(date.day >= 28 for date in dates) or len({date.day for date in dates}) == 1
 
 
-@dataclass(frozen=True)
+@immutable
 class Calendar:
     """Numbers periods of one `length`. Weeks begin on Monday, and a weekend's demand falls on the Monday after.
 

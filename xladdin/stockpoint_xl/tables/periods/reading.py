@@ -15,6 +15,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from stockpoint._numerics.arrays import Ints
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.tables.cells import Cell, ErrorValue, is_empty
 from stockpoint_xl.tables.declare import Column, Kind
 from stockpoint_xl.tables.parsing.columns import Coded, coded
@@ -65,7 +66,7 @@ class Periods:
         return list(map([*self.distinct, None].__getitem__, self.codes.tolist()))
 
 
-@dataclass(frozen=True)
+@immutable
 class Hints:
     """What is known from elsewhere: the `order` of a date's parts, the `length` of period that is set, and the one
     that is `likely` since the other figures count in it."""

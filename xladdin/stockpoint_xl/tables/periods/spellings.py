@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.tables.cells import Cell
 from stockpoint_xl.tables.parsing.words import folded
 from stockpoint_xl.tables.periods.words import FILLERS, LENGTH_WORDS, LETTERS, MONTHS, PERIOD_WORDS
@@ -51,7 +52,7 @@ PLAIN = Scheme(NO_YEAR, "")
 _Readings = Iterator[tuple[Scheme, Stamp]]
 
 
-@dataclass(frozen=True)
+@immutable
 class Spelling:
     """`rest` has the words that are no part of the period, as "sales" in "Sales Jan 2025"."""
 

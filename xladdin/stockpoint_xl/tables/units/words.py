@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 from functools import lru_cache
 
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.tables.cells import Cell
 from stockpoint_xl.tables.declare import Column, Kind
 from stockpoint_xl.tables.parsing.numbers import currency_in, plain_number, reading
@@ -47,7 +47,7 @@ _SPAN = re.compile(r"(?<![\d.])(?:[2-9]|[1-9]\d\d?) ?-?([^\W\d_]+)")
 _NUMBER_FIRST = re.compile(r"<?([^\w]*(?:[A-Z]{3} ?)?[-+]?\d[\d.,' ]*-?%?(?: ?[€$£])?) ?([^\d\s].*?)>?")
 
 
-@dataclass(frozen=True)
+@immutable
 class Unit:
     """`time` is what a time counts in, or what a rate is per. A price is for `per` units.
 

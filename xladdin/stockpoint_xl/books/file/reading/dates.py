@@ -5,9 +5,9 @@ from __future__ import annotations
 import contextlib
 import datetime
 import re
-from dataclasses import dataclass
 from typing import Any
 
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.tables.cells import Cell
 
 EPOCH = datetime.datetime(1899, 12, 30)
@@ -20,7 +20,7 @@ _ELAPSED = re.compile(r"\[(h+|m+|s+)\]")
 _LITERALS = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|general')
 
 
-@dataclass(frozen=True)
+@immutable
 class DateStyles:
     """Cell styles by number. `dated` show a date or a time. `unusual` are those that readers may disagree about."""
 

@@ -17,6 +17,7 @@ from xml.parsers import expat
 
 from stockpoint_xl.books.file.reading.dates import date_of
 from stockpoint_xl.books.file.reading.limits import MAX_COLUMNS, MAX_TEXT, too_large
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.tables.cells import MAX_CELLS, MAX_ROWS, Cell, ErrorValue, Unsaved
 from stockpoint_xl.tables.problems import Refusal
 
@@ -28,7 +29,7 @@ _LONGEST_RUN = 2**21
 """More characters in a row than any cell holds."""
 
 
-@dataclass(frozen=True)
+@immutable
 class Lookups:
     """What a sheet's cells refer to elsewhere in the workbook. `dated` holds the styles that show a date."""
 

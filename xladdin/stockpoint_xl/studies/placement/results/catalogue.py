@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from stockpoint._numerics.arrays import Floats
 from stockpoint.placement import Plan
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.studies.placement.reading import Case
 from stockpoint_xl.tables.items.keys import is_lane
 
@@ -18,7 +18,7 @@ _CLASS_LIMITS = (0.8, 0.95)
 _FEWEST_ITEMS_TO_CLASS = 10
 
 
-@dataclass(frozen=True)
+@immutable
 class Catalogue:
     """Each sequence has an entry for each stage. `classes` is empty where the items are too few to class."""
 

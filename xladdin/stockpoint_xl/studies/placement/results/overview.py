@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint.placement import DelayedPlan, Plan, Problem
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.results import Block, Chart, Fact, Facts, Field, Heading, Link, Listing, Series, formats
 from stockpoint_xl.results.blocks import Value
 from stockpoint_xl.studies.placement.reading import Case
@@ -24,7 +24,7 @@ _WORTH_TELLING = 0.01
 _SIGNED = "+#,##0;-#,##0;0"
 
 
-@dataclass(frozen=True)
+@immutable
 class Today:
     """Today's units beside the plan's units of the same `kind`. Both are 0 where today's are not `known`."""
 

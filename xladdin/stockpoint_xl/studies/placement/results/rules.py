@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
 from stockpoint._numerics.arrays import Floats
 from stockpoint.placement import DemandModel, Plan
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.results import Field, Listing, Sheet, Text, formats
 from stockpoint_xl.results.blocks import Value
 from stockpoint_xl.studies.placement.reading import Case
@@ -29,7 +29,7 @@ def whole(units: Floats) -> Floats:
     return np.ceil(np.maximum(units - _ROUNDING_ERROR, 0.0)) + 0.0
 
 
-@dataclass(frozen=True)
+@immutable
 class Rules:
     """Whole units for each stage. `smallest` is its smallest order, and like `multiple` is 0 if any will do."""
 

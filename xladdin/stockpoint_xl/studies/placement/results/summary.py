@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from stockpoint.placement import Baselines, Plan, ReviewModel, compare_shortcut, current_plan
 from stockpoint.solving import InvalidProblem, Limits
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.results import Block, Chart, Fact, Facts, Field, Heading, Link, Listing, Series, Text, formats
 from stockpoint_xl.studies.placement.reading import Case
 from stockpoint_xl.studies.placement.results.stock_plan import holds_stock
@@ -18,7 +18,7 @@ _STAGES_NAMED = 3
 _EVERY_STAGE = "Every stage buffers"
 
 
-@dataclass(frozen=True)
+@immutable
 class Rival:
     """Another way to run the chain, with its yearly cost, a sentence on what it is, and any reason to doubt it."""
 

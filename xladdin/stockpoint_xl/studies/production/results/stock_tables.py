@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from stockpoint.production import ClosingStock, Plan
 from stockpoint.production.normal import ROUNDING
 from stockpoint.production.problem import Index
+from stockpoint_xl.immutable import immutable
 from stockpoint_xl.results import Chart, Field, Listing, Series, Sheet, formats
 from stockpoint_xl.results.blocks import Value
 from stockpoint_xl.studies.production.reading import Case
@@ -23,7 +23,7 @@ BANDS = tuple(map(chance, ("Empty", "Below safety stock", "At safety stock", "Ab
 _PERCENTILES = (5, 25, 50, 75, 95)
 
 
-@dataclass(frozen=True)
+@immutable
 class Place:
     """A product's closing stock at one site, or at the `pooled` sites together."""
 
