@@ -70,4 +70,4 @@ def test_every_model_has_the_same_files(model):
 
 def test_only_the_jit_wrapper_imports_numba():
     users = [module for module, names in IMPORTS.items() if any(name.split(".")[0] == "numba" for name in names)]
-    assert users == ["stockpoint._numerics.jit"]
+    assert users == ["stockpoint._numerics.jit", "stockpoint._numerics.kernel_cache"]

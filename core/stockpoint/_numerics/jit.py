@@ -1,8 +1,8 @@
 """Inner loops, compiled by numba once that is worth the wait.
 
-Loading numba takes half a second, and compiling a solver for the first time ten seconds or more. A small problem is
-solved sooner than that in plain Python. So a kernel runs as it is written until it meets large arrays, or until plain
-Python has taken about as long as the wait would. The results are the same either way.
+Loading numba takes a quarter of a second, and compiling a solver for the first time ten seconds or more. A small
+problem is solved sooner than that in plain Python. So a kernel runs as it is written until it meets large arrays, or
+until plain Python has taken about as long as the wait would. The results are the same either way.
 
 The environment variable STOCKPOINT_COMPILE, or `compiling`, may say "always" or "never" instead.
 """
@@ -27,7 +27,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SMALL = 30_000
 """The most array entries, over all arguments, of a call that may run uncompiled."""
-_SECONDS_TO_LOAD = 0.5
+_SECONDS_TO_LOAD = 0.25
 _SECONDS_TO_COMPILE = 3.0
 """How long plain Python may run in all, where a kernel is in numba's cache and where it is not."""
 
@@ -91,7 +91,12 @@ class _Loop:
     @functools.cached_property
     def _compiled(self) -> Any:
         with WAITING:
-            return _numba().njit(**self._options)(self._function)
+            compiled = _numba().njit(**self._options)(self._function)
+            if self._options.get("cache"):
+                from stockpoint._numerics.kernel_cache import KernelCache  # here, as it imports numba
+
+                compiled._cache = KernelCache(self._function)
+            return compiled
 
     @property
     def _numba_type_(self) -> Any:
@@ -182,7 +187,7 @@ def inlined(function: Function) -> Function:
 
 
 def uncompiled_as(whole_arrays: Function) -> Callable[[Function], Function]:
-    """Give an inner loop a twin in numpy, which plain Python runs in its place many times faster."""
+    """Give a loop a twin in numpy, which plain Python runs in its place many times faster."""
 
     def attach(loop: Function) -> Function:
         cast(_Loop, loop).uncompiled = whole_arrays

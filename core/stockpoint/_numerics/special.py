@@ -1,7 +1,7 @@
 """The functions of scipy.special, which is imported only once one of them needs it.
 
-That import takes as long as all the rest of a run on a small workbook. Such a run needs only the normal curve, at a few
-points, and the standard library has that to the same precision.
+That import takes as long as all the rest of a run on a small workbook. Most runs need only the normal curve, and the
+standard library has that to the same precision.
 """
 
 from __future__ import annotations
@@ -14,8 +14,11 @@ from typing import Any
 
 import numpy as np
 
+from stockpoint._numerics.arrays import Floats
+from stockpoint._numerics.jit import kernel, uncompiled_as
+
 _FEW = 300
-"""The most points for which the standard library is used."""
+"""The most points that are simply taken one by one."""
 _FEW_DEGREES = 100
 _ROOT_HALF = math.sqrt(0.5)
 _QUANTILE = NormalDist().inv_cdf
@@ -37,7 +40,18 @@ def ndtr(z: Any) -> Any:
     if isinstance(z, float):
         return np.float64(0.5 * math.erfc(-_ROOT_HALF * z))
     z = np.asarray(z, dtype=float)
-    return _scipy("ndtr")(z) if z.size > _FEW else 0.5 * _each(math.erfc, -_ROOT_HALF * z)
+    if z.size <= _FEW:
+        return 0.5 * _each(math.erfc, -_ROOT_HALF * z)
+    scaled = -_ROOT_HALF * z.ravel()
+    _erfc_in_place(scaled)
+    return 0.5 * scaled.reshape(z.shape)
+
+
+@uncompiled_as(lambda values: np.copyto(values, _each(math.erfc, values)))
+@kernel
+def _erfc_in_place(values: Floats) -> None:
+    for k in range(len(values)):
+        values[k] = math.erfc(values[k])
 
 
 def ndtri(chance: Any) -> Any:
@@ -45,7 +59,11 @@ def ndtri(chance: Any) -> Any:
     if isinstance(chance, float):
         return np.float64(_quantile(chance))
     chance = np.asarray(chance, dtype=float)
-    return _scipy("ndtri")(chance) if chance.size > _FEW else _each(_quantile, chance)
+    if chance.size <= _FEW:
+        return _each(_quantile, chance)
+    distinct, places = np.unique(chance, return_inverse=True)  # many stages share a few service levels
+    quantiles = _scipy("ndtri")(distinct) if len(distinct) > _FEW else _each(_quantile, distinct)
+    return quantiles[places].reshape(chance.shape)
 
 
 def _quantile(chance: float) -> float:

@@ -40,3 +40,27 @@ def test_a_template_is_solved_on_a_fresh_install_with_no_import_of_numba(study, 
     words = ["optimize", WORKBOOKS / f"{study}.xlsx", "--out", tmp_path / "out.xlsx"]
     fresh = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "STOCKPOINT_COMPILE": ""}
     assert subprocess.check_output([sys.executable, "-c", code, *words], env=fresh, text=True).endswith("0 False\n")
+
+
+KERNELS = """
+import sys
+import numpy as np
+from stockpoint._numerics.jit import allocating_kernel, kernel
+
+@kernel
+def total(values):
+    return values[0] + values[1]
+
+@allocating_kernel
+def doubled(values):
+    return 2 * values
+
+print(total(np.ones(2)), doubled(np.ones(2)), "numba.np.arraymath" in sys.modules)
+"""
+
+
+def test_a_cached_kernel_is_loaded_without_the_compilers_libraries(tmp_path):
+    (script := tmp_path / "kernels.py").write_text(KERNELS)
+    always = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "STOCKPOINT_COMPILE": "always"}
+    first, later = (subprocess.check_output([sys.executable, script], env=always, text=True) for _ in range(2))
+    assert (first, later) == ("2.0 [2. 2.] True\n", "2.0 [2. 2.] False\n")

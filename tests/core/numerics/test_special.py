@@ -5,6 +5,7 @@ import pytest
 import scipy.special
 
 from stockpoint._numerics import special
+from stockpoint._numerics.jit import compiling
 
 
 @pytest.mark.parametrize(
@@ -19,3 +20,13 @@ def test_the_normal_curve_is_scipys(name, points):
     grid = np.reshape(points[:200], (2, 100))
     np.testing.assert_allclose([ours(point) for point in points], theirs(points), rtol=1e-12)
     np.testing.assert_allclose(ours(grid), theirs(grid), rtol=1e-12, strict=True)
+
+
+@pytest.mark.parametrize("mode", ["always", "never"])
+def test_long_arrays_agree_with_scipy_too(mode):
+    z = np.random.default_rng(0).normal(0, 4, (40, 50)).T
+    few_levels = scipy.special.ndtr(z.round())
+    with compiling(mode):
+        np.testing.assert_allclose(special.ndtr(z), scipy.special.ndtr(z), rtol=1e-12, strict=True)
+    for chances in (few_levels, scipy.special.ndtr(z)):
+        np.testing.assert_allclose(special.ndtri(chances), scipy.special.ndtri(chances), rtol=1e-12, strict=True)
