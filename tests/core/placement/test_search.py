@@ -1,11 +1,12 @@
 """The search on arbitrary cost tables, against enumeration."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from stockpoint.placement.search import CostNetwork, search
+from stockpoint.placement.search import CostNetwork, head_start, search
 from stockpoint.placement.search.ascent import Ascent
 from stockpoint.placement.search.graph import arrange
 from stockpoint.placement.search.network import delay_range
@@ -78,6 +79,18 @@ def test_the_search_agrees_with_enumeration_whatever_the_tables(shape):
             assert network.stage_costs(found.service_times).sum() == pytest.approx(expected), seed
         else:
             assert found.service_times is None
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_head_start_from_other_tables_changes_no_result(shape):
+    for seed in range(60):
+        before, rng = random_network(seed, shape, stages=8), np.random.default_rng(seed)
+        tables = np.split(before.costs, before.start[1:-1])
+        for j in rng.choice(8, 2):
+            tables[j] = table(rng, "mixed", before.first_delay[j] + np.arange(len(tables[j])))
+        network = replace(before, costs=np.concatenate(tables))
+        found = search(network, Clock(Limits(gap=0)), messages=head_start(before, Clock()))
+        assert (found.cost, found.bound) == pytest.approx((least_cost_by_enumeration(network),) * 2), seed
 
 
 def test_unconnected_parts_are_each_solved_exactly():

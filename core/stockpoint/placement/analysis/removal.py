@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stockpoint._numerics.arrays import Flags, Floats, Ints
-from stockpoint._numerics.jit import allocating_kernel
+from stockpoint._numerics.jit import kernel
 from stockpoint.placement.search.network import CostNetwork
 from stockpoint.placement.sizing.model import StockModel
 
@@ -49,6 +49,15 @@ class _Present(NamedTuple):
     costs: Floats
 
 
+class _Trial(NamedTuple):
+    """By stage: the `limit` on what it quotes, whether the change has `touched` it, and what it `quoted` for a row."""
+
+    limit: Ints
+    touched: Flags
+    quoted: Ints
+    quoted_for: Ints
+
+
 def removal_estimates(model: StockModel, network: CostNetwork, times: Ints, costs: Floats, stages: Ints) -> Floats:
     """The extra cost when each of `stages` quotes what it needs with no stock. Some plan must allow that."""
     chain, delays = model.chain, model.delays(times)
@@ -75,17 +84,20 @@ def removal_estimates(model: StockModel, network: CostNetwork, times: Ints, cost
     )
     passes_through = delays <= -np.ceil(chain.lead_time) - chain.review_wait
     present = _Present(times=times, delays=delays, passes_through=passes_through, costs=costs)
-    return np.maximum(_remove_each(stages, graph, rules, present), 0.0) if len(stages) else np.zeros(0)
+    trial = _Trial(rules.latest.copy(), np.zeros(len(times), np.bool_), times.copy(), np.full(len(times), -1))
+    extra = np.zeros(len(stages))
+    if len(stages):
+        _remove_each(stages, graph, rules, present, trial, extra)
+    return np.maximum(extra, 0.0)
 
 
-@allocating_kernel
-def _remove_each(stages: Ints, graph: _Graph, rules: _Rules, present: _Present) -> Floats:
+@kernel
+def _remove_each(stages: Ints, graph: _Graph, rules: _Rules, present: _Present, trial: _Trial, extra: Floats) -> None:
     """Suppliers hurry if they must, stages that pass demand through go on doing so, and the rest cover the change."""
     into, suppliers, out_of, customers, order, place, first, end = graph
     outside_time, least, latest, reach, needs, least_delay, at_no_delay, table = rules
     times, delays, passes_through, costs = present
-    extra, limit, touched = np.zeros(len(stages)), latest.copy(), np.zeros(len(times), np.bool_)
-    quoted, quoted_for = times.copy(), times * 0 - 1
+    limit, touched, quoted, quoted_for = trial
     for row in range(len(stages)):
         stage = stages[row]
         touched[stage] = True
@@ -111,4 +123,3 @@ def _remove_each(stages: Ints, graph: _Graph, rules: _Rules, present: _Present) 
             limit[j], touched[j] = latest[j], False
             for arc in range(out_of[j], out_of[j + 1] if quoted[j] != times[j] else 0):
                 touched[customers[arc]] = True
-    return extra

@@ -8,7 +8,7 @@ import numpy as np
 
 from stockpoint._numerics.arrays import Flags, Floats, Ints
 from stockpoint.placement.analysis.removal import removal_estimates
-from stockpoint.placement.search import search
+from stockpoint.placement.search import head_start, search
 from stockpoint.placement.search.network import CostNetwork, Found
 from stockpoint.placement.sizing.model import StockModel
 from stockpoint.solving import Clock
@@ -19,6 +19,8 @@ _WORK_A_SEARCH = 30_000
 _SHARE_A_SEARCH = 0.1
 _PASSES_WITH_LOOPS = 8
 """A tree is solved in one pass over its tables, and a network with rejoining paths in about this many."""
+_ARCS_FOR_A_HEAD_START = 500
+"""A smaller network is searched as quickly from nothing."""
 
 
 class WhatIf:
@@ -34,6 +36,7 @@ class WhatIf:
             self._part[model.chain.customers[model.chain.targets_vary[model.chain.customers]]].tolist()
         )
         self._is_best: dict[int, bool] = {}
+        self._messages: dict[int, Floats] = {}
 
     @property
     def spent(self) -> bool:
@@ -108,11 +111,13 @@ class WhatIf:
         if work > _WORK / 2:
             return np.inf, False
         if part not in self._is_best:
-            bound = -np.inf if shifts else self._best(network, start, clock).bound
+            if len(network.tails) >= max(len(stages), _ARCS_FOR_A_HEAD_START):
+                self._messages[part] = head_start(network, Clock(clock.rest(_SHARE_A_SEARCH)))
+            bound = -np.inf if shifts else self._best(part, network, start, clock).bound
             self._is_best[part] = clock.closed(present, bound)
         costs, place = network.costs.copy(), int(np.searchsorted(stages, stage))
         costs[network.start[place] : network.start[place + 1]] = table
-        found = self._best(replace(network, costs=costs), start, clock)
+        found = self._best(part, replace(network, costs=costs), start, clock)
         if found.service_times is None:
             return np.inf, False
         if shifts:
@@ -121,10 +126,10 @@ class WhatIf:
         change = float(found.cost - present) if abs(found.cost - present) > 1e-9 * present else 0.0
         return change, self._is_best[part] and clock.closed(found.cost, found.bound)
 
-    def _best(self, network: CostNetwork, start: Ints, clock: Clock) -> Found:
+    def _best(self, part: int, network: CostNetwork, start: Ints, clock: Clock) -> Found:
         """A search that runs out of its share of the time is the last: the others would be no easier."""
         share = Clock(clock.rest(_SHARE_A_SEARCH))
-        found = search(network, share, start)
+        found = search(network, share, start, messages=self._messages.get(part))
         self._work += _WORK * share.should_stop()
         return found
 
@@ -139,6 +144,8 @@ class WhatIf:
 
 def _within(network: CostNetwork, stages: Ints) -> CostNetwork:
     """One connected part of a network."""
+    if len(stages) == len(network.least):
+        return network
     arcs, sizes = np.isin(network.heads, stages), network.start[stages + 1] - network.start[stages]
     start = np.concatenate(([0], np.cumsum(sizes)))
     costs = network.costs[np.arange(start[-1]) + np.repeat(network.start[stages] - start[:-1], sizes)]

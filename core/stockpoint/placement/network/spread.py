@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stockpoint._numerics.arrays import Floats, Ints
-from stockpoint._numerics.jit import allocating_kernel
+from stockpoint._numerics.jit import kernel
 from stockpoint.placement.network.chain import Chain
 
 
@@ -66,25 +66,24 @@ def spread(
     if (supplied := chain.into[sources] < chain.into[sources + 1]).any():
         arcs = _Arcs(into=chain.into, suppliers=chain.suppliers, units=chain.units if units is None else units)
         columns = (np.ascontiguousarray(values[..., supplied], float) for values in (amounts, deviations, size))
-        _walk_up(arcs, _Sources(sources[supplied], *columns), totals)
+        _walk_up(arcs, _Sources(sources[supplied], *columns), totals, np.zeros(count), np.zeros((3, count), np.int64))
     return totals
 
 
-@allocating_kernel
-def _walk_up(arcs: _Arcs, sources: _Sources, totals: Spread) -> None:
+@kernel
+def _walk_up(arcs: _Arcs, sources: _Sources, totals: Spread, weight: Floats, scratch: Ints) -> None:
     """Visit only the stages upstream of each source: once to count their arcs, and again, customers first."""
     into, suppliers, units = arcs
     sums, squares, least, most = totals
     origins, amounts, deviations, sizes = sources
-    weight, queue = np.zeros(len(most)), np.zeros(len(most), np.int64)
-    seen_from, arcs_to_come = queue - 1, queue.copy()
+    queue, last_seen, arcs_to_come = scratch[0], scratch[1], scratch[2]
     for source in range(len(origins)):
         queue[0], at, end = origins[source], 0, 1
         while at < end:
             for arc in range(into[queue[at]], into[queue[at] + 1]):
                 supplier = suppliers[arc]
-                if seen_from[supplier] != source:
-                    seen_from[supplier], arcs_to_come[supplier], weight[supplier] = source, 0, 0.0
+                if last_seen[supplier] <= source:
+                    last_seen[supplier], arcs_to_come[supplier], weight[supplier] = source + 1, 0, 0.0
                     queue[end] = supplier
                     end += 1
                 arcs_to_come[supplier] += 1

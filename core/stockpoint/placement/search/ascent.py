@@ -125,9 +125,14 @@ class Ascent:
 
     def first_step(self, group: Group) -> None:
         """One step from the start and the plan that it suggests. This is all that a tree needs."""
-        reached = self._step(group, np.full(len(group.parts), -np.inf), 0.0)
+        reached = self._step(group, np.full(len(group.parts), -np.inf), None)
         self.bound[group.parts] = np.maximum(self.bound[group.parts], reached)
         self._read_plan(self.graph, self.state, group)
+
+    def settle(self, group: Group, steps: int) -> None:
+        """So many steps that rule out no allowed service time."""
+        for step in range(steps):
+            self._step(group, np.full(len(group.parts), -np.inf), _MOMENTUM if step > 1 else 0.0)
 
     def guess(self, parts: Ints, steps: int) -> None:
         """Offer the plans of reinforced belief propagation, run on a copy of the messages.
@@ -154,18 +159,20 @@ class Ascent:
         cost = self.cost[parts]
         return np.where(cost < np.inf, cost, bound + np.abs(bound) + 1) - bound
 
-    def _step(self, group: Group, last: Floats, momentum: float) -> Floats:
+    def _step(self, group: Group, last: Floats, momentum: float | None) -> Floats:
         """Sweep down and up, and return each part's bound.
 
         `last` is the previous step's result on the same messages, or minus infinity. A service time whose belief
-        would lift that above the best plan's cost is dropped.
+        would lift that above the best plan's cost is dropped. A `momentum` of 0 only notes the messages for the next
+        step, and None not even that.
         """
         parts, cost = group.parts, self.cost[group.parts]
         self._slack[parts] = np.maximum(cost - np.minimum(last, 1e300), 0) + ROUNDING * np.abs(cost)
         self._sum[parts] = 0.0
         for run in self._polled(group.down):
             sweep(self.graph, self.state, self.scratch, run, True, self._slack, self._sum)
-        add_momentum(self.graph, self.state, group.core, self._before, momentum)
+        if momentum is not None:
+            add_momentum(self.graph, self.state, group.core, self._before, momentum)
         self._sum[parts] = np.where(self._sum[parts] < np.inf, self._hanging_bound[parts], np.inf)
         for run in self._polled(group.up):
             sweep(self.graph, self.state, self.scratch, run, False, self._slack, self._sum)

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from stockpoint._numerics.arrays import Ints
+from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint._numerics.jit import left_if
 from stockpoint.placement.search.ascent import Ascent, OutOfTime
 from stockpoint.placement.search.branching import Branching
@@ -18,15 +18,18 @@ from stockpoint.solving import Clock
 
 _STAGES_A_BATCH = 2_000
 _ROUNDS_A_TURN = 16
+_SETTLING_STEPS = 8
 
 
-def run(network: CostNetwork, clock: Clock, starts: Iterable[Ints | None]) -> Found:
+def run(network: CostNetwork, clock: Clock, starts: Iterable[Ints | None], messages: Floats | None) -> Found:
     if not len(network.least):
         return Found(network.least.copy(), 0.0, 0.0)
     if (network.least > network.most).any():
         return Found(None, math.inf, math.inf)
     arrangement = arrange(network)
     ascent = Ascent(arrangement, clock)
+    if messages is not None:
+        ascent.state.messages[:] = messages
     everything = ascent.group(np.arange(len(ascent.cost)))
     ascent.offer(everything, ascent.graph.least.copy())
     for start in (start for start in starts if start is not None):
@@ -38,6 +41,17 @@ def run(network: CostNetwork, clock: Clock, starts: Iterable[Ints | None]) -> Fo
             _close_gaps(ascent)
     cost, bound = ascent.totals()
     return Found(ascent.best[np.argsort(arrangement.original)] if cost < math.inf else None, cost, bound)
+
+
+def settled_messages(network: CostNetwork, clock: Clock) -> Floats:
+    """The core's messages after a few steps. Any finite ones give a true bound, whatever the costs."""
+    arrangement = arrange(network)
+    ascent = Ascent(arrangement, clock)
+    with contextlib.suppress(OutOfTime):
+        ascent.fold_in_trees()
+        ascent.settle(ascent.group(np.arange(len(ascent.cost))), _SETTLING_STEPS)
+    in_core = np.repeat(arrangement.graph.in_core, np.diff(arrangement.message_start))
+    return np.where(in_core & np.isfinite(ascent.state.messages), ascent.state.messages, 0.0)
 
 
 def _close_gaps(ascent: Ascent) -> None:
