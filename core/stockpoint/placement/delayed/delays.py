@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from stockpoint._numerics.arrays import Flags, Floats
 from stockpoint.placement.delayed.parts import Part
 from stockpoint.placement.delayed.paths import Paths, delayed_by
+from stockpoint.placement.delayed.targets import FILL_RATE, MEASURES, SERVICE_LEVEL
 
 
 class Delays(NamedTuple):
@@ -42,16 +44,24 @@ def pass_delays(part: Part, paths: Paths, levels: Floats) -> Iterator[Delays]:
             held_up -= np.interp(supplied_to, moments, paths.placed[row])
             late = np.maximum(held_up, 0.0, out=held_up)[paths.started[row]]
         owed = _owed(levels[row] - paths.need[row], late, paths.exposed[row] > 0, paths.noise[row])
-        if supplies[row] and len(short := np.flatnonzero(owed > 0)):
+        if supplies[row] and len(short := (owed > 0).nonzero()[0]):
             shipped = paths.asked[row].take(short + 1 - paths.service_time[row], mode="clip") - owed[short]
             shipped_to[row] = np.full(periods, float(periods))
             shipped_to[row][short] = np.interp(shipped, paths.asked[row], moments)
         yield Delays(row=row, held_up=held_up, late=late, owed=owed)
 
 
+def never_delayed(paths: Paths, row: int, level: float) -> Delays:
+    """What a row would owe if no supplier were ever late."""
+    none = np.zeros(paths.need.shape[1])
+    return Delays(row, none, none, _owed(level - paths.need[row], none, paths.exposed[row] > 0, paths.noise[row]))
+
+
 def _owed(on_time: Floats, late: Floats, exposed: Flags, noise: float) -> Floats:
     """Once everything due has been replaced, only a return that has gone back upstream can be missing `on_time`."""
-    owed = late - (on_time if exposed.all() else np.where(exposed, on_time, np.maximum(on_time, 0.0)))
+    if np.count_nonzero(exposed) < len(exposed):
+        on_time = np.where(exposed, on_time, np.maximum(on_time, 0.0))
+    owed = late - on_time
     return owed * (owed > noise)
 
 
@@ -86,26 +96,33 @@ class Sums(NamedTuple):
         return field.sum(axis=0) / self.periods.sum()
 
 
-def measure(part: Part, paths: Paths, levels: Floats, batches: int, rows: Flags | None = None) -> Sums:
-    """What these base stocks give, in equal batches of the periods after the warm-up. `rows` leaves the others at 0."""
-    length = (paths.need.shape[1] - paths.warm_up) // batches
-    counted = slice(paths.warm_up, paths.warm_up + batches * length)
+def tally(paths: Paths, delays: Delays, level: float, measure: int) -> tuple[Floats | Flags, Floats | Flags]:
+    """By period: what failed and what was tried, in one measure of service."""
+    row = delays.row
+    if measure == FILL_RATE:
+        before = level - paths.need[row] + paths.due[row]
+        return delays.owed - _owed(before, delays.late, paths.exposed[row] > 1, paths.noise[row]), paths.due[row]
+    tried = paths.weight[min(row, len(paths.weight) - 1)] if measure == SERVICE_LEVEL else arrives_next(paths, delays)
+    return tried * (delays.owed > 0), tried
 
-    def by_batch(values: Floats | Flags) -> Floats:
-        return np.add.reduce(values[counted].reshape(batches, length), axis=1)  # type: ignore[no-any-return]
 
-    failed, tried = np.zeros((2, 3, batches, len(part)))
+def by_batch(paths: Paths, batches: int, values: Floats | Flags) -> Floats:
+    """Sums over equal batches of the periods after the warm-up."""
+    length = (len(values) - paths.warm_up) // batches
+    counted = values[paths.warm_up : paths.warm_up + batches * length]
+    return np.add.reduce(counted.reshape(batches, length), axis=1)  # type: ignore[no-any-return]
+
+
+def measure(part: Part, paths: Paths, levels: Floats, batches: int) -> Sums:
+    """What these base stocks give, by batch."""
+    summed = partial(by_batch, paths, batches)
+    failed, tried = np.zeros((2, len(MEASURES), batches, len(part)))
     stock, held_up, owed = np.zeros((3, batches, len(part)))
     for delays in pass_delays(part, paths, levels):
-        row, short = delays.row, delays.owed > 0
-        if rows is not None and not rows[row]:
-            continue
-        on_time, arrivals = levels[row] - paths.need[row], arrives_next(paths, delays)
-        weight = paths.weight[min(row, len(paths.weight) - 1)]
-        owed_before = _owed(on_time + paths.due[row], delays.late, paths.exposed[row] > 1, paths.noise[row])
-        held_up[:, row], owed[:, row] = by_batch(delays.held_up), by_batch(delays.owed)
-        stock[:, row] = by_batch(on_time) - by_batch(delays.late) + owed[:, row]
-        failed[:, :, row] = by_batch(weight * short), owed[:, row] - by_batch(owed_before), by_batch(arrivals & short)
-        tried[:, :, row] = by_batch(weight), by_batch(paths.due[row]), by_batch(arrivals)
-    periods = np.full((batches, 1), float(length))
+        row = delays.row
+        held_up[:, row], owed[:, row] = summed(delays.held_up), summed(delays.owed)
+        stock[:, row] = summed(levels[row] - paths.need[row]) - summed(delays.late) + owed[:, row]
+        for each in range(len(MEASURES)):
+            failed[each, :, row], tried[each, :, row] = map(summed, tally(paths, delays, levels[row], each))
+    periods = summed(np.ones(paths.need.shape[1]))[:, None]
     return Sums(periods=periods, failed=failed, tried=tried, stock=stock, held_up=held_up, owed=owed)

@@ -124,7 +124,7 @@ class Course:
             start_time=rules.start_time[stages],
             noise=self.noise(part),
             need=np.empty(shape),
-            due=np.empty(shape),
+            due=np.zeros(shape),
             exposed=np.empty(shape, np.int8),
             started=np.empty(shape, np.int32),
             returned=np.zeros((len(part), shape[1] + 1), np.bool_),
@@ -133,24 +133,25 @@ class Course:
             weight=self._expected_due(part, shape[1]),
         )
         # Each row gathers its demand in `due` and what it is asked in `asked`, until its own turn comes.
-        paths.due[:] = 0.0
         for row, outside in zip(part.selling.tolist(), self.draws.draw(shape[1], random, part.demands), strict=True):
             paths.due[row] += outside
             paths.asked[row, 1:] += np.maximum(outside, 0.0)
         left = left_of_lots(rules, timing, random)
+        arcs = list(zip(part.suppliers.tolist(), rules.units[part.arcs].tolist(), strict=True))
+        due, asked = list(paths.due), list(paths.asked[:, 1:])  # rows are quicker to find in a list
         for row, stage in reversed(list(enumerate(stages.tolist()))):
             demand = paths.due[row].copy()
             orders = self._orders(stage, demand, left[stage], lot=rules.lot[stage])
             placed = np.maximum(orders, 0.0)
-            for arc in range(part.into[row], part.into[row + 1]):
-                supplier, units = part.suppliers[arc], rules.units[part.arcs[arc]]
-                paths.due[supplier] += orders if units == 1 else units * orders
-                paths.asked[supplier, 1:] += placed if units == 1 else units * placed
-            paths.returned[row, 1:] = (orders < -paths.noise[row]) & (rules.lot[stage] == 0)
+            for supplier, units in arcs[part.into[row] : part.into[row + 1]]:
+                due[supplier] += orders if units == 1 else units * orders
+                asked[supplier] += placed if units == 1 else units * placed
+            if rules.lot[stage] == 0:
+                np.less(orders, -paths.noise[row], out=paths.returned[row, 1:])
             placed.cumsum(out=paths.placed[row, 1:])
             paths.asked[row].cumsum(out=paths.asked[row])
             self._fill_in(paths, row, stage, demand, orders, random)
-            paths.need[row] -= left[stage]
+        paths.need[:] -= left[stages, None]
         return paths
 
     def _orders(self, stage: int, demand: Floats, left: float, lot: float) -> Floats:
@@ -199,7 +200,9 @@ class Course:
         total = demand.cumsum()
         due, shipped = delayed_by(demand, service_time), delayed_by(total, service_time)
         ahead, step = due, self.timing.step[stage]
-        if fraction.any():  # the stock is looked at just before a delivery, which is some way into the next period
+        if np.count_nonzero(
+            fraction
+        ):  # the stock is looked at just before a delivery, which is some way into the next period
             ahead = self._first_parts(stage, np.concatenate((due[1:], due[-1:])), 1.0, fraction, random)
             shipped += ahead
             due += ahead

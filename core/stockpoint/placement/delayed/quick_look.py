@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint._numerics.sampling import margins
-from stockpoint.placement.delayed.delays import measure
+from stockpoint.placement.delayed.delays import Delays, by_batch, never_delayed, pass_delays, tally
 from stockpoint.placement.delayed.effort import BATCHES
 from stockpoint.placement.delayed.parts import Part
 from stockpoint.placement.delayed.paths import Course
@@ -101,20 +103,27 @@ def _simulated(course: Course, found: Delivered, kind: Ints, exposed: Floats) ->
         return None
 
     paths, levels = course.draw(part, periods, np.random.default_rng(0)), plan.base_stock[chain.listed_at[part.stages]]
-    selling = np.bincount(part.selling, minlength=len(part)) > 0
+    demands_at: defaultdict[int, list[int]] = defaultdict(list)
+    for place, row in enumerate(part.selling.tolist()):
+        demands_at[row].append(place)
 
-    def service(linked: Part) -> Floats:
+    def service(rows: Iterable[Delays]) -> Floats:
         """By batch and demand."""
-        sums = measure(linked, paths, levels, BATCHES, selling)
-        own = kind[part.demands], slice(None), part.selling
-        return 1 - shares(sums.failed[own].T, sums.tried[own].T)
+        failed, tried = np.zeros((2, BATCHES, len(part.demands)))
+        for delays in rows:
+            for place in demands_at.get(delays.row, ()):
+                counts = tally(paths, delays, levels[delays.row], kind[part.demands[place]])
+                failed[:, place], tried[:, place] = (by_batch(paths, BATCHES, each) for each in counts)
+        return 1 - shares(failed, tried)
 
     # The same run with no delays tells how lucky its demand was, unless it shows the prediction to be off.
     predicted = found.service[part.demands]
-    on_time = service(replace(part, into=np.zeros_like(part.into), suppliers=part.suppliers[:0]))
+    on_time = service(never_delayed(paths, row, levels[row]) for row in demands_at)
     exact = plan.prediction[chain.listed_at[part.stages[part.selling]]] == "exact"
     trusted = exact | (np.abs(on_time.mean(axis=0) - predicted) <= 2 * margins(on_time))
-    loss = (np.where(trusted, on_time, predicted) - service(part)) * (exposed[part.demands] > 0)
+    loss = (np.where(trusted, on_time, predicted) - service(pass_delays(part, paths, levels))) * (
+        exposed[part.demands] > 0
+    )
     overall_loss = loss @ (exposed * stands_for[items[chain.demands.stage]])[part.demands]
     delayed, margin = np.where(exposed > 0, np.nan, found.service), np.zeros(len(kind))
     delayed[part.demands], margin[part.demands] = np.clip(predicted - loss.mean(axis=0), 0.0, 1.0), margins(loss)
