@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pulp
 
+from benchmarks.pulp_models import run_pulp
 from stockpoint._numerics.arrays import Floats
-from stockpoint._numerics.highs import run_pulp
 from stockpoint.parts import Plan, Problem, evaluate
 from stockpoint.parts.network import Network, Part, Supply, fill_rates
 from stockpoint.parts.search.stocking import stock_exactly

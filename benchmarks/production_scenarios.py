@@ -12,6 +12,7 @@ import numpy as np
 import pulp
 from scipy.special import ndtri
 
+from benchmarks.pulp_models import run_pulp
 from stockpoint._numerics import highs as _highs
 from stockpoint.production import Decisions, Problem
 from stockpoint.solving import Clock
@@ -115,7 +116,7 @@ class ScenarioModel:
             model += pulp.lpSum(supplies) + self._variable(weight * lost_sale_cost) == float(draw)
 
     def solve(self, clock: Clock) -> _highs.Outcome:
-        return _highs.run_pulp(self.model, clock)
+        return run_pulp(self.model, clock)
 
     def decisions(self) -> Decisions:
         def values(variables: ByKey) -> dict[Any, float]:

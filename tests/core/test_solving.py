@@ -4,8 +4,8 @@ import random
 import pulp
 import pytest
 
+from benchmarks.pulp_models import run_pulp
 from stockpoint import Fault, InvalidProblem, Limits, Status
-from stockpoint._numerics import highs as _highs
 from stockpoint._numerics.sampling import Estimate
 from stockpoint.solving import Clock
 
@@ -54,13 +54,13 @@ def covering(size, rows):
 
 def test_a_milp_reports_its_cost_with_the_constant():
     model = covering(10, 2)
-    outcome = _highs.run_pulp(model, Clock())
+    outcome = run_pulp(model, Clock())
     assert outcome.finished
     assert outcome.cost == pytest.approx(pulp.value(model.objective)) == pytest.approx(outcome.bound)
 
 
 def test_cancel_interrupts_a_milp():
-    outcome = _highs.run_pulp(covering(200, 40), Clock(Limits(gap=0, cancel=lambda: True)))
+    outcome = run_pulp(covering(200, 40), Clock(Limits(gap=0, cancel=lambda: True)))
     assert not outcome.finished
     assert not outcome.infeasible
 

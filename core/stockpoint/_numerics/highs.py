@@ -69,25 +69,3 @@ def run(
     else:
         bound = info.objective_function_value if finished else -math.inf
     return Outcome(cost, bound, infeasible=False, finished=finished)
-
-
-def from_pulp(model: Any) -> Any:
-    """A PuLP minimisation as a HiGHS model. Each PuLP variable's `index` is then its column."""
-    import pulp
-
-    solver = pulp.HiGHS(msg=False, threads=1)
-    solver.createAndConfigureSolver(model)
-    solver.buildSolverModel(model)
-    model.solverModel.changeObjectiveOffset(model.objective.constant)
-    return model.solverModel
-
-
-def run_pulp(model: Any, clock: Clock, *, gap: float | None = None, time_limit: float = math.inf) -> Outcome:
-    """Minimise a PuLP model, and leave the best point in its variables."""
-    highs = from_pulp(model)
-    outcome = run(highs, clock, gap=gap, time_limit=time_limit)
-    if outcome.cost is not None:
-        values = highs.getSolution().col_value
-        for variable in model.variables():
-            variable.varValue = values[variable.index]
-    return outcome

@@ -5,16 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
-
-import pulp
-from scipy.special import ndtr, ndtri
 
 from stockpoint._numerics import highs as _highs
+from stockpoint._numerics.special import ndtr, ndtri
 from stockpoint.production import normal
 from stockpoint.production.problem import Index
 from stockpoint.production.records import Demand
-from stockpoint.production.search.first_stage import FirstStage, Terms
+from stockpoint.production.search.first_stage import FirstStage
+from stockpoint.production.search.model import Terms
 from stockpoint.production.supply import net_cost, ships
 from stockpoint.solving import Clock, Fault
 
@@ -108,12 +106,15 @@ def _never_shipped(index: Index) -> Iterator[Fault]:
 
 def _cover(stage: FirstStage, demand: Demand, units: float, others: Terms, most: float) -> None:
     terms = [*stage.shippable(demand.product, most), *others] or [(stage.variable("", 0), 1.0)]
-    stage.require(terms, pulp.LpConstraintGE, units, stage.lot[demand.product])
+    stage.at_least(terms, units, stage.lot[demand.product])
 
 
-def _minimise(stage: FirstStage, objective: Terms, clock: Clock, gap: float = 1e-3) -> _highs.Outcome:
-    stage.model.setObjective(pulp.LpAffineExpression(objective))
-    return _highs.run_pulp(stage.model, clock, gap=gap)
+def _minimise(
+    stage: FirstStage, objective: Terms, clock: Clock, gap: float = 1e-3
+) -> tuple[_highs.Outcome, list[float]]:
+    """How the search ended, and the variables' values."""
+    highs = stage.model.minimising(objective)
+    return _highs.run(highs, clock, gap=gap), highs.getSolution().col_value
 
 
 def _ample(stage: FirstStage) -> dict[tuple[str, str, str], float]:
@@ -144,7 +145,7 @@ def _highest(
     for demand in free:
         least, most = (demand.mean + factor * demand.std_dev for factor in (_LOWEST_FACTOR, top))
         _cover(stage, demand, least, [(rise, -demand.std_dev)], max(most, 0.0))
-    outcome = _minimise(stage, [(rise, -1)], clock, gap=_LEVEL_GAP)
+    outcome, _ = _minimise(stage, [(rise, -1)], clock, gap=_LEVEL_GAP)
     return Reach(None if outcome.cost is None else float(ndtr(_LOWEST_FACTOR - outcome.cost)), outcome.finished)
 
 
@@ -158,18 +159,21 @@ def _short_lines(index: Index, clock: Clock) -> Iterator[Fault]:
     stage.limit_lines(lambda line: ample[line.key], extra)
     for demand, target in _targets(index).items():
         _cover(stage, demand, normal.cover(demand, target), [], normal.cover(demand, target))
-    if not extra or _minimise(stage, [(each, 1) for each in extra.values()], clock).cost is None:
+    if not extra:
         return
-    most = max(each.varValue for each in extra.values())
+    outcome, values = _minimise(stage, [(each, 1) for each in extra.values()], clock)
+    if outcome.cost is None:
+        return
+    most = max(values[each] for each in extra.values())
     for name, time in extra.items():
-        if time.varValue > 1e-7 * most:
-            yield _short_line(stage, name, time.varValue)
+        if values[time] > 1e-7 * most:
+            yield _short_line(stage, values, name, values[time])
 
 
-def _short_line(stage: FirstStage, name: tuple[str, str], extra: float) -> Fault:
+def _short_line(stage: FirstStage, values: Sequence[float], name: tuple[str, str], extra: float) -> Fault:
     index, (site, title) = stage.index, name
-    lines = [index.line[key] for key, setup in stage.setup.items() if key[:2] == name and setup.varValue > 0.5]
-    runs = {line: sum(made.varValue * time for made, time in stage.run_time(line)) for line in lines}
+    lines = [index.line[key] for key, setup in stage.setup.items() if key[:2] == name and values[setup] > 0.5]
+    runs = {line: sum(values[made] * time for made, time in stage.run_time(line)) for line in lines}
     capped = [line for line, time in runs.items() if line.max_run_time is not None and time > line.max_run_time + 1e-9]
     limits = [f"the max run time of {_some([line.family for line in capped])}"] if capped else []
     available = next(line.available_time for key, line in index.line.items() if key[:2] == name)
@@ -190,14 +194,15 @@ def _short_materials(index: Index, clock: Clock) -> Iterator[Fault]:
     if clock.should_stop():
         return
     stage = FirstStage(index)
-    missing: dict[Demand, Any] = {}
+    missing: dict[Demand, int] = {}
     for demand, target in _targets(index).items():
         missing[demand], required = stage.variable(""), normal.cover(demand, target)
         _cover(stage, demand, required, [(missing[demand], stage.lot[demand.product])], required)
-    if _minimise(stage, [(each, 1) for each in missing.values()], clock).cost is None:
+    outcome, values = _minimise(stage, [(each, 1) for each in missing.values()], clock)
+    if outcome.cost is None:
         return
     for demand, lots in missing.items():
-        if lots.varValue > 1e-6:
+        if values[lots] > 1e-6:
             name, components = demand.product, [each.component for each in index.bom_of[demand.product]]
             if not index.routes_of[name]:
                 cause = "No line makes it and its stock is too small. Add a route or a purchase price."
@@ -210,7 +215,7 @@ def _short_materials(index: Index, clock: Clock) -> Iterator[Fault]:
                 cause = (
                     "It does not reach a site where shipping costs less than a lost sale. Check its lanes and costs."
                 )
-            short = lots.varValue * stage.lot[name]
+            short = values[lots] * stage.lot[name]
             yield Fault(f"{name} falls {short:,.6g} short of its service level. {cause}", (name,), "mean")
 
 

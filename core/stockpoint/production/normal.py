@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, ndtri
 
 from stockpoint._numerics.arrays import Floats
 from stockpoint._numerics.losses import normal_loss
+from stockpoint._numerics.special import ndtr, ndtri
 from stockpoint.production.records import Demand
 
 _FAR = 40.0

@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, ndtri
 
 from stockpoint._numerics.arrays import Floats
 from stockpoint._numerics.losses import normal_density
+from stockpoint._numerics.special import ndtr, ndtri
 from stockpoint.production import normal
 
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import highspy
 import numpy as np
-from scipy import sparse
 
 from stockpoint._numerics import highs as _highs
 from stockpoint._numerics.arrays import Floats, Ints
+from stockpoint._numerics.rows import Rows
 from stockpoint.capacity.evaluate import NOISE
 from stockpoint.capacity.search.knapsack import fits
 from stockpoint.capacity.search.options import Choice, Options
@@ -121,33 +121,30 @@ def _model(options: Options, columns: _Columns, scale: float) -> Any:
         """Differences from each workcenter's first option, which are far smaller numbers, and what they leave out."""
         return values - np.append(values[first][center], np.zeros(count - opened)), math.fsum(values[first].tolist())
 
-    def ones(rows: Ints, at: Ints, height: int) -> Any:
-        return sparse.csr_array((np.ones(len(rows)), (rows, at)), shape=(height, count))
-
-    key = columns.parent * len(options.problem.products) + columns.product
-    _, example, pair = np.unique(key, return_index=True, return_inverse=True)
-    pairs = len(example)
-    blocks = [
-        ones(center, np.arange(opened), len(first)),
-        ones(pair, np.arange(opened, count), pairs) - ones(np.arange(pairs), columns.parent[example], pairs),
-    ]
-    upper = [1.0] * len(first) + [0.0] * pairs
-    spend = np.append(options.spend[columns.opened], np.zeros(count - opened))
-    for values, limit in ((spend, options.budget), (columns.room, options.storage)):
-        weights, fixed = from_first(values)
-        size = float(np.abs(weights).max()) / 1e3 or 1.0
-        blocks.append(sparse.csr_array(weights[None, :] / size))
-        upper.append((limit * (1 + 4 * NOISE) - fixed) / size)
-    matrix = sparse.vstack(blocks, format="csr")
     cost, offset = from_first(columns.cost)
-    lower = np.where(np.arange(len(upper)) < len(first), 1.0, -math.inf)
-    every = np.arange(count, dtype=np.int32)
+    every = np.arange(count)
     highs = _highs.new_model()
     highs.addVars(count, np.zeros(count), np.ones(count))
     highs.changeColsCost(count, every, cost * scale)
     highs.changeColsIntegrality(count, every, np.full(count, highspy.HighsVarType.kInteger))
-    highs.addRows(len(upper), lower, np.array(upper), matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
     highs.changeObjectiveOffset(offset * scale)
+
+    ones = np.ones(len(first))
+    Rows((len(first), count), center, every[:opened], np.ones(opened)).add_to(highs, ones, ones)
+    key = columns.parent * len(options.problem.products) + columns.product
+    _, example, pair = np.unique(key, return_index=True, return_inverse=True)
+    pairs = len(example)
+    Rows(
+        (pairs, count),
+        np.append(pair, np.arange(pairs)),
+        np.append(every[opened:], columns.parent[example]),
+        np.repeat([1.0, -1.0], [len(pair), pairs]),
+    ).add_to(highs, np.full(pairs, -math.inf), np.zeros(pairs))
+    spend = np.append(options.spend[columns.opened], np.zeros(count - opened))
+    for values, limit in ((spend, options.budget), (columns.room, options.storage)):
+        weights, fixed = from_first(values)
+        size, at = float(np.abs(weights).max()) / 1e3 or 1.0, np.flatnonzero(weights)
+        highs.addRow(-math.inf, (limit * (1 + 4 * NOISE) - fixed) / size, len(at), at, weights[at] / size)
     return highs
 
 

@@ -1,4 +1,4 @@
-"""The first-stage constraints of Gupta, Maranas and McDonald (2000), in PuLP.
+"""The first-stage constraints of Gupta, Maranas and McDonald (2000).
 
 Each product's variables count in lots of about a hundredth of what is needed of it, so that HiGHS's tolerances mean
 the same for grams and for tonnes.
@@ -12,15 +12,12 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import pulp
-
+from stockpoint._numerics.arrays import Floats
 from stockpoint.production.plan import Decisions
 from stockpoint.production.problem import Index
 from stockpoint.production.records import Line, Route, Stocking
+from stockpoint.production.search.model import Model, Terms
 from stockpoint.production.supply import net_cost, ships
-
-Terms = list[tuple[Any, float]]
-"""A linear expression, as PuLP variables with their coefficients."""
 
 _NOISE = 1e-8
 """A share of a lot that is only the solver's rounding."""
@@ -31,7 +28,7 @@ _PAUSE_EVERY = 1_000
 class TrancheVariable:
     """The lots that a site holds above its safety stock, or within it."""
 
-    variable: Any
+    variable: int
     stocking: Stocking
     safety: bool
     unit_cost: float
@@ -43,35 +40,38 @@ class FirstStage:
     def __init__(self, index: Index, pause: Callable[[], None] = lambda: None) -> None:
         """`pause` is called now and then while a large model is built, and may raise to end that."""
         self.index, self._pause = index, pause
-        self.model = pulp.LpProblem("production", pulp.LpMinimize)
+        self.model = Model()
         needs = index.gross_needs()
         self.lot = {name: 2.0 ** round(math.log2(need / 100)) if need else 1.0 for name, need in needs.items()}
-        self.family_of: dict[Any, str] = {}
-        self.made: dict[tuple[str, str, str], Any] = {}
-        self.bought: dict[tuple[str, str], Any] = {}
-        self.shipped: dict[tuple[str, str, str], Any] = {}
-        self.used: dict[tuple[str, str], Any] = {}
-        self.setup: dict[tuple[str, str, str], Any] = {}
+        self.family_of: list[str] = []
+        self.made: dict[tuple[str, str, str], int] = {}
+        self.bought: dict[tuple[str, str], int] = {}
+        self.shipped: dict[tuple[str, str, str], int] = {}
+        self.used: dict[tuple[str, str], int] = {}
+        self.setup: dict[tuple[str, str, str], int] = {}
         self.routes_on: dict[tuple[str, str, str], list[Route]] = defaultdict(list)
         self.tranches: dict[str, list[TrancheVariable]] = {name: [] for name in index.family}
-        self.received: dict[tuple[str, str], list[Any]] = defaultdict(list)
-        self._rows = 0
+        self.received: dict[tuple[str, str], list[int]] = defaultdict(list)
         self._add_flows()
 
-    def variable(self, family: str, upper: float | None = None, *, binary: bool = False) -> Any:
-        category = pulp.LpBinary if binary else pulp.LpContinuous
-        variable = self.model.add_variable(f"x{len(self.family_of):09}", 0, upper, category)
-        self.family_of[variable] = family
-        return variable
+    def variable(self, family: str, upper: float = math.inf, *, binary: bool = False) -> int:
+        self.family_of.append(family)
+        return self._counted(self.model.variable(upper, binary=binary))
 
-    def require(self, terms: Terms, sense: int, limit: float, unit: float = 1.0) -> Any:
+    def at_most(self, terms: Terms, limit: float, unit: float = 1.0) -> int:
         """Add a row, counted in multiples of `unit`."""
-        row = pulp.LpConstraint([(variable, weight / unit) for variable, weight in terms], sense, rhs=limit / unit)
-        self.model.addConstraint(row)
-        self._rows += 1
-        if self._rows % _PAUSE_EVERY == 0:
+        return self._counted(self.model.row(terms, -math.inf, limit, unit))
+
+    def at_least(self, terms: Terms, limit: float, unit: float = 1.0) -> int:
+        return self._counted(self.model.row(terms, limit, math.inf, unit))
+
+    def equal(self, terms: Terms, limit: float, unit: float = 1.0) -> int:
+        return self._counted(self.model.row(terms, limit, limit, unit))
+
+    def _counted(self, number: int) -> int:
+        if (number + 1) % _PAUSE_EVERY == 0:
             self._pause()
-        return row
+        return number
 
     def _add_flows(self) -> None:
         index = self.index
@@ -89,7 +89,7 @@ class FirstStage:
         for node, terms in uses.items():
             lot = self.lot[node[0]]
             self.used[node] = used = self.variable(index.family[node[0]])
-            self.require([*terms, (used, -lot)], pulp.LpConstraintEQ, 0, lot)
+            self.equal([*terms, (used, -lot)], 0, lot)
             balance[node].append((used, -lot))
         for name, family in index.family.items():
             lot = self.lot[name]
@@ -107,20 +107,20 @@ class FirstStage:
                     balance[stocking.key].append((bought, lot))
                     self.received[stocking.key].append(bought)
                 for safety in (False, True) if stocking.safety_stock > 0 else (False,):
-                    held = self.variable(family, stocking.safety_stock / lot if safety else None)
+                    held = self.variable(family, stocking.safety_stock / lot if safety else math.inf)
                     self.tranches[name].append(
                         TrancheVariable(held, stocking, safety, net_cost(stocking, safety=safety))
                     )
                     balance[stocking.key].append((held, -lot))
         for node, terms in balance.items():
             initial = index.stocking[node].initial_stock if node in index.stocking else 0.0
-            self.require(terms, pulp.LpConstraintEQ, -initial, self.lot[node[0]])
+            self.equal(terms, -initial, self.lot[node[0]])
 
     def run_time(self, line: Line) -> Terms:
         """How long a family runs on a line."""
         return [(self.made[each.key], self.lot[each.product] / each.rate) for each in self.routes_on[line.key]]
 
-    def limit_lines(self, longest: Callable[[Line], float], overtime: Mapping[tuple[str, str], Any] = {}) -> None:
+    def limit_lines(self, longest: Callable[[Line], float], overtime: Mapping[tuple[str, str], int] = {}) -> None:
         """A family that is set up runs from its min run time to `longest`, and a line's families share its time.
 
         A line with a variable in `overtime` may pass its available time and max run times by that much.
@@ -131,11 +131,11 @@ class FirstStage:
             shared[key[:2]].append(line)
             time = self.run_time(line)
             unit = max(weight for _, weight in time)
-            self.require([*time, (setup, -longest(line))], pulp.LpConstraintLE, 0, unit)
+            self.at_most([*time, (setup, -longest(line))], 0, unit)
             if line.min_run_time > 0:
-                self.require([*time, (setup, -line.min_run_time)], pulp.LpConstraintGE, 0, unit)
+                self.at_least([*time, (setup, -line.min_run_time)], 0, unit)
             if key[:2] in overtime and line.max_run_time is not None:
-                self.require([*time, (overtime[key[:2]], -1)], pulp.LpConstraintLE, line.max_run_time, unit)
+                self.at_most([*time, (overtime[key[:2]], -1)], line.max_run_time, unit)
         for name, lines in shared.items():
             if name not in overtime and sum(longest(x) + x.setup_time for x in lines) <= lines[0].available_time:
                 continue
@@ -143,7 +143,7 @@ class FirstStage:
             unit = _middle(weight for _, weight in load)
             load += [(self.setup[line.key], line.setup_time) for line in lines if line.setup_time]
             load += [(overtime[name], -1)] if name in overtime else []
-            self.require(load, pulp.LpConstraintLE, lines[0].available_time, unit)
+            self.at_most(load, lines[0].available_time, unit)
 
     def shippable(self, product: str, most: float) -> Terms:
         """The units that count towards a service level, of which no more than `most` matter.
@@ -160,20 +160,20 @@ class FirstStage:
             counted = each.variable
             if lower := kept.get(each.stocking.site):
                 counted, full = self.variable(family), self.variable(family, binary=True)
-                self.require([(counted, 1), (each.variable, -1)], pulp.LpConstraintLE, 0)
-                self.require([(counted, lot), (full, -most)], pulp.LpConstraintLE, 0, lot)
-                self.require([(lower.variable, lot), (full, -each.stocking.safety_stock)], pulp.LpConstraintGE, 0, lot)
+                self.at_most([(counted, 1), (each.variable, -1)], 0)
+                self.at_most([(counted, lot), (full, -most)], 0, lot)
+                self.at_least([(lower.variable, lot), (full, -each.stocking.safety_stock)], 0, lot)
             terms.append((counted, lot))
         return terms
 
-    def decisions(self, value: Callable[[Any], float]) -> Decisions:
+    def decisions(self, values: Floats) -> Decisions:
         """The decisions at a point, given each variable's value there."""
 
-        def units(variables: Mapping[Any, Any]) -> dict[Any, float]:
-            lots = {key: value(variable) for key, variable in variables.items()}
+        def units(variables: Mapping[Any, int]) -> dict[Any, float]:
+            lots = {key: values[variable] for key, variable in variables.items()}
             return {key: float(f"{count * self.lot[key[0]]:.13g}") for key, count in lots.items() if count > _NOISE}
 
-        running = {each.key for key, setup in self.setup.items() if value(setup) > 0.5 for each in self.routes_on[key]}
+        running = {each.key for key, setup in self.setup.items() if values[setup] > 0.5 for each in self.routes_on[key]}
         made = {key: variable for key, variable in self.made.items() if key in running}
         return Decisions(units(made), units(self.bought), units(self.shipped))
 

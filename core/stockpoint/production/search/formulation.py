@@ -11,19 +11,17 @@ import math
 import statistics
 from collections import defaultdict
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
-import pulp
 
-from stockpoint._numerics import highs as _highs
 from stockpoint._numerics.arrays import Floats
 from stockpoint.production import normal
 from stockpoint.production.plan import Decisions
 from stockpoint.production.problem import Index
 from stockpoint.production.records import Demand, Line
 from stockpoint.production.search.ceilings import worth_holding, worth_making
-from stockpoint.production.search.first_stage import FirstStage, Terms
+from stockpoint.production.search.first_stage import FirstStage
+from stockpoint.production.search.model import Terms
 from stockpoint.production.search.program import Losses, Program
 from stockpoint.production.search.relaxation import Interrupted
 from stockpoint.production.supply import ships
@@ -37,15 +35,15 @@ class Formulation:
         """Raises `Interrupted` if time runs out or the user cancels while it is being built."""
         self._index, self._clock = index, clock
         self._stage = stage = FirstStage(index, self._pause)
-        self._cost: dict[Any, float] = {}
+        self._cost: dict[int, float] = {}
         self._fixed_cost = dict.fromkeys(index.family.values(), 0.0)
-        self._losses: list[tuple[Any, Any, float, float, float]] = []
-        self._lazy: list[Any] = []
+        self._losses: list[tuple[int, int, float, float, float]] = []
+        self._lazy: list[int] = []
         self._ceiling = worth_making(index, {key[:2] for key in stage.shipped})
         stage.limit_lines(self._longest)
         self._bound_use()
         self._price_first_stage()
-        prices = [abs(cost) for variable, cost in self._cost.items() if cost and not variable.isBinary()]
+        prices = [abs(cost) for variable, cost in self._cost.items() if cost and not stage.model.binary[variable]]
         prices = prices or [each.lost_sale_cost * stage.lot[name] or 1.0 for name, each in index.demand.items()]
         self.money = 2.0 ** round(math.log2(statistics.median(prices)))
         for demand in index.problem.demands:
@@ -55,7 +53,7 @@ class Formulation:
 
     def decisions(self, values: Floats) -> Decisions:
         """The decisions at a point of the program."""
-        return self._stage.decisions(lambda variable: values[variable.index])
+        return self._stage.decisions(values)
 
     def _pause(self) -> None:
         self._clock.tell(note="Building the model")
@@ -74,7 +72,7 @@ class Formulation:
             for each in index.bom_of[route.product]:
                 most[each.component, route.site] += each.units * made
         for node, used in self._stage.used.items():
-            used.upBound = most[node] / self._stage.lot[node[0]]
+            self._stage.model.upper[used] = most[node] / self._stage.lot[node[0]]
 
     def _price_first_stage(self) -> None:
         index, stage, cost = self._index, self._stage, self._cost
@@ -106,7 +104,7 @@ class Formulation:
         so_far: Terms = []
         for cost, dearer in pairwise(steps):
             total, loss = stage.variable(family), stage.variable(family)
-            stage.require([*so_far, *by_cost[cost], (total, -1)], pulp.LpConstraintEQ, 0)
+            stage.equal([*so_far, *by_cost[cost], (total, -1)], 0)
             so_far = [(total, 1)]
             self._cost[loss] = self.money
             weight = (dearer - cost) * lot / self.money
@@ -115,14 +113,14 @@ class Formulation:
         if target is not None and (required := normal.cover(demand, target)) > 0:
             # The variable fixed at zero keeps the row in its family's block where nothing else can ship.
             terms = stage.shippable(name, required) or [(stage.variable(family, 0), lot)]
-            stage.require(terms, pulp.LpConstraintGE, required, lot)
+            stage.at_least(terms, required, lot)
 
     def _tie_to_setups(self) -> None:
         """Rows that some best plan meets, and that a fraction of a setup does not."""
         index, stage = self._index, self._stage
 
         def limit(terms: Terms, units: float, lot: float) -> None:
-            self._lazy.append(stage.require(terms, pulp.LpConstraintLE, units, lot))
+            self._lazy.append(stage.at_most(terms, units, lot))
 
         for name, tranches in stage.tranches.items():
             lot, routes_at = stage.lot[name], defaultdict(list)
@@ -148,14 +146,19 @@ class Formulation:
                         limit([(each.variable, lot), (setup, -ceiling)], 0, lot)
 
     def _program(self) -> Program:
-        stage = self._stage
-        variables = list(stage.family_of)
-        stage.model.setObjective(pulp.LpAffineExpression([(x, self._cost.get(x, 0.0) / self.money) for x in variables]))
-        highs = _highs.from_pulp(stage.model)
-        number = {family: block for block, family in enumerate(self._fixed_cost)}
-        block = np.empty(len(variables), dtype=np.int64)
-        block[[x.index for x in variables]] = [number[family] for family in stage.family_of.values()]
-        table = np.array([(x.index, loss.index, *rest) for x, loss, *rest in self._losses]).reshape(-1, 5).T
-        losses = Losses(table[0].astype(np.int64), table[1].astype(np.int64), *table[2:])
-        fixed_cost = np.array(list(self._fixed_cost.values())) / self.money
-        return Program.from_highs(highs, block, fixed_cost, losses, [row.index for row in self._lazy])
+        model, number = self._stage.model, {family: block for block, family in enumerate(self._fixed_cost)}
+        cost, lazy = np.zeros(len(model.upper)), np.zeros(len(model.most), dtype=bool)
+        cost[list(self._cost)], lazy[self._lazy] = list(self._cost.values()), True
+        table = np.array(self._losses).reshape(-1, 5).T
+        return Program(
+            cost=cost / self.money,
+            upper=np.array(model.upper, dtype=float),
+            binary=np.array(model.binary, dtype=bool),
+            block=np.array([number[family] for family in self._stage.family_of], dtype=np.int64),
+            fixed_cost=np.array(list(self._fixed_cost.values())) / self.money,
+            rows=model.rows(),
+            least=np.array(model.least, dtype=float),
+            most=np.array(model.most, dtype=float),
+            lazy=lazy,
+            losses=Losses(table[0].astype(np.int64), table[1].astype(np.int64), *table[2:]),
+        )

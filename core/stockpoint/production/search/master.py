@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import highspy
 import numpy as np
-from scipy import sparse
 
 from stockpoint._numerics import highs as _highs
 from stockpoint._numerics.arrays import Floats, Ints
+from stockpoint._numerics.rows import Rows
 from stockpoint.production.search.program import Program
-from stockpoint.production.search.relaxation import Interrupted, Unsolved, add_rows
+from stockpoint.production.search.relaxation import Interrupted, Unsolved
 from stockpoint.solving import Clock
 
 
@@ -43,12 +43,17 @@ class Master:
         highs.addVars(self._first, np.zeros(self._first), np.append(program.upper[columns], [np.inf] * 2 * len(links)))
         highs.changeColsCost(self._plain, np.arange(self._plain, dtype=np.int32), program.cost[columns])
         highs.changeObjectiveOffset(float(program.fixed_cost.sum()))
-        breach = sparse.eye_array(len(links))
-        rows = sparse.hstack([program.rows[links][:, columns], breach, -breach], format="csr")
-        add_rows(highs, rows, program.least[links], program.most[links])
-        add_rows(highs, sparse.csr_array((blocks, self._first)), np.ones(blocks), np.ones(blocks))
+        linking, each = program.rows.pick(links).pick_columns(columns), np.arange(len(links))
+        rows = Rows(
+            (len(links) + blocks, self._first),
+            np.concatenate([linking.row, each, each]),
+            np.concatenate([linking.column, np.arange(self._plain, self._first)]),
+            np.concatenate([linking.value, np.repeat([1.0, -1.0], len(links))]),
+        )
+        whole = np.ones(blocks)
+        rows.add_to(highs, np.append(program.least[links], whole), np.append(program.most[links], whole))
         if plain:
-            add_rows(highs, plain[1].rows, plain[1].least, plain[1].most)
+            plain[1].rows.add_to(highs, plain[1].least, plain[1].most)
         self.proposals: list[Proposal] = []
         self._values = np.zeros(self._first)
 

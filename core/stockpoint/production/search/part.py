@@ -68,7 +68,7 @@ class Part:
 
     def _search(self) -> Iterator[None]:
         program = self.program
-        if program.binary.sum() > FEW_BINARIES and len(np.unique(program.block[program.losses.loss])) > 1:
+        if program.binary.sum() > FEW_BINARIES and len(program.priced_blocks()) > 1:
             try:
                 yield from self._by_prices()
             except Infeasible:

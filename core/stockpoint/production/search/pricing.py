@@ -12,11 +12,11 @@ import math
 from collections import defaultdict
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from stockpoint._numerics.arrays import Floats, Ints
+from stockpoint._numerics.rows import Rows
 from stockpoint.production.search.master import Master, Proposal
 from stockpoint.production.search.program import Program
 from stockpoint.production.search.relaxation import Point, Relaxation, Unsolved
@@ -45,7 +45,7 @@ class Infeasible(Exception):
 class _Block:
     columns: Ints
     relaxation: Relaxation
-    usage: Any
+    usage: Rows
     fixed: tuple[float, ...] | None = None
     patterns: list[tuple[float, ...]] = field(default_factory=list)
     rounds: int = 0
@@ -58,12 +58,16 @@ class Pricing:
         self._program, self._clock = program, clock
         self._gap = max(clock.limits.gap, _FIRST_GAP)
         self._links = links = program.linking_rows()
-        priced = np.unique(program.block[program.losses.loss])
-        plain = program.split([np.setdiff1d(np.arange(len(program.fixed_cost)), priced)])
-        linking = program.rows[links].tocsc()
+        priced = program.priced_blocks()
+        plain = program.split([np.delete(np.arange(len(program.fixed_cost)), priced)])
+        linking = program.rows.pick(links)
         parts = program.split([priced[at : at + 1] for at in range(len(priced))])
-        self._blocks = [_Block(columns, Relaxation(part, clock), linking[:, columns]) for columns, part in parts]
-        self._plain = [_Block(columns, Relaxation(part, clock), linking[:, columns]) for columns, part in plain]
+        self._blocks = [
+            _Block(columns, Relaxation(part, clock), linking.pick_columns(columns)) for columns, part in parts
+        ]
+        self._plain = [
+            _Block(columns, Relaxation(part, clock), linking.pick_columns(columns)) for columns, part in plain
+        ]
         counted = sum(part.fixed_cost.sum() for _, part in parts + plain)
         self._fixed_cost = float(program.fixed_cost.sum() - counted)
         self._master = Master(program, links, plain[0] if plain else None, len(parts), clock)
@@ -139,7 +143,7 @@ class Pricing:
         block.rounds += 1
         if block.rounds % 8 == 0:
             relaxation.drop_slack_cuts()
-        relaxation.reprice(relaxation.program.cost - prices @ block.usage)
+        relaxation.reprice(relaxation.program.cost - block.usage.weighted(prices))
         if block.fixed is not None or (whole and known):
             points = []
             for pattern in block.patterns if block.fixed is None else [block.fixed]:
@@ -173,7 +177,8 @@ class Pricing:
         binaries = point.values[block.relaxation.binaries]
         whole = np.abs(binaries - binaries.round()).max(initial=0) <= WHOLE
         proposal = Proposal(number, point.values, _pattern(block.relaxation, point) if whole else None)
-        self._master.propose(proposal, float(block.relaxation.program.cost @ point.values), block.usage @ point.values)
+        cost = float(block.relaxation.program.cost @ point.values)
+        self._master.propose(proposal, cost, block.usage.times(point.values))
 
     def _dive(self, *, whole: bool) -> Iterator[None]:
         """Fix the blocks in batches, the surest first, and then the plain ones."""

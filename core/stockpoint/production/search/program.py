@@ -6,12 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import highspy
 import numpy as np
-from scipy import sparse
 
 from stockpoint._numerics.arrays import Flags, Floats, Ints
 from stockpoint._numerics.graphs import connected_parts
+from stockpoint._numerics.rows import Rows
 from stockpoint.production import normal
 
 _BROKEN = 1e-6
@@ -46,22 +45,14 @@ class Program:
     binary: Flags
     block: Ints
     fixed_cost: Floats
-    rows: Any
+    rows: Rows
     least: Floats
     most: Floats
     lazy: Flags
     losses: Losses
 
-    @classmethod
-    def from_highs(cls, highs: Any, block: Ints, fixed_cost: Floats, losses: Losses, lazy: Sequence[int]) -> Program:
-        highs.ensureColwise()
-        lp = highs.getLp()
-        matrix = lp.a_matrix_
-        rows = sparse.csc_array((matrix.value_, matrix.index_, matrix.start_), (lp.num_row_, lp.num_col_)).tocsr()
-        binary = np.zeros(lp.num_col_, dtype=bool)
-        binary[[at for at, kind in enumerate(lp.integrality_) if kind == highspy.HighsVarType.kInteger]] = True
-        cost, upper, least, most = map(np.array, (lp.col_cost_, lp.col_upper_, lp.row_lower_, lp.row_upper_))
-        return cls(cost, upper, binary, block, fixed_cost, rows, least, most, np.isin(range(lp.num_row_), lazy), losses)
+    def add_rows_to(self, highs: Any, rows: Ints) -> None:
+        self.rows.pick(rows).add_to(highs, self.least[rows], self.most[rows])
 
     def settled(self, values: Floats) -> Floats:
         """The point with each loss at its true value."""
@@ -74,41 +65,49 @@ class Program:
 
     def harm_of_rounding(self, values: Floats) -> Floats:
         """For each binary, by how much its rows are broken once all the binaries are rounded."""
-        activity = self.rows @ np.where(self.binary, values.round(), values)
+        activity = self.rows.times(np.where(self.binary, values.round(), values))
         broken = np.maximum(self.least - activity, activity - self.most)
         broken[self.lazy] = 0
         if broken.max(initial=0) <= _BROKEN:
             return np.zeros(self.binary.sum())
-        return (np.where(broken > _BROKEN, broken, 0) @ (self.rows != 0))[self.binary]
+        by_entry = np.where(broken > _BROKEN, broken, 0)[self.rows.row]
+        return np.bincount(self.rows.column, by_entry, len(values))[self.binary].astype(float)
 
-    def _blocks_by_row(self) -> Any:
-        """A matrix with an entry for each block that a row touches."""
-        entries = self.rows.tocoo()
-        shape = (self.rows.shape[0], len(self.fixed_cost))
-        return sparse.csr_array((np.ones(entries.nnz), (entries.row, self.block[entries.col])), shape)
+    def priced_blocks(self) -> Ints:
+        """The blocks that have loss terms."""
+        return np.flatnonzero(np.bincount(self.block[self.losses.loss]))
+
+    def _links(self) -> tuple[Ints, Ints, Ints]:
+        """Wherever a row passes from one block to another: that row, and the two blocks."""
+        row, block = self.rows.row, self.block[self.rows.column]
+        at = np.flatnonzero((row[1:] == row[:-1]) & (block[1:] != block[:-1]))
+        return row[at], block[at], block[at + 1]
 
     def linking_rows(self) -> Ints:
         """The rows that span blocks."""
-        return np.flatnonzero(np.diff(self._blocks_by_row().indptr) > 1)
+        return np.flatnonzero(np.bincount(self._links()[0]))
 
     def independent_groups(self) -> list[Ints]:
         """The blocks, in groups that share no row."""
-        touched = self._blocks_by_row()
-        group = connected_parts(len(self.fixed_cost), *(touched.T @ touched).nonzero())
+        group = connected_parts(len(self.fixed_cost), *self._links()[1:])
         return [np.flatnonzero(group == each) for each in range(group.max() + 1)]
 
     def split(self, groups: Sequence[Ints]) -> list[tuple[Ints, Program]]:
         """For each group of blocks that has columns: those columns, and its program, without rows that leave it."""
-        touched = self._blocks_by_row()
-        counts = np.diff(touched.indptr)
+        group_of = np.full(len(self.fixed_cost), -1)
+        for number, blocks in enumerate(groups):
+            group_of[blocks] = number
+        column_group, loss_group = group_of[self.block], group_of[self.block[self.losses.loss]]
+        row_group, entry_group = np.full(len(self.most), -1), column_group[self.rows.column]
+        row_group[self.rows.row] = entry_group
+        row_group[self.rows.row[row_group[self.rows.row] != entry_group]] = -1
         parts = []
-        for blocks in groups:
-            inside = np.isin(np.arange(len(self.fixed_cost)), blocks)
-            columns = np.flatnonzero(inside[self.block])
+        for number, blocks in enumerate(groups):
+            columns = np.flatnonzero(column_group == number)
             if not len(columns):
                 continue
-            rows = np.flatnonzero((touched @ ~inside == 0) & (counts > 0))
-            losses = self.losses.pick(inside[self.block[self.losses.loss]])
+            rows = np.flatnonzero(row_group == number)
+            losses = self.losses.pick(loss_group == number)
             losses = replace(
                 losses, quantity=np.searchsorted(columns, losses.quantity), loss=np.searchsorted(columns, losses.loss)
             )
@@ -118,7 +117,7 @@ class Program:
                 self.binary[columns],
                 np.searchsorted(blocks, self.block[columns]),
                 self.fixed_cost[blocks],
-                self.rows[rows][:, columns],
+                self.rows.pick(rows).pick_columns(columns),
                 self.least[rows],
                 self.most[rows],
                 self.lazy[rows],

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import highspy
 import numpy as np
 
 from stockpoint._numerics import highs as _highs
-from stockpoint._numerics.arrays import Floats, Ints
+from stockpoint._numerics.arrays import Floats
 from stockpoint.production import normal
 from stockpoint.production.search.program import Losses, Program
 from stockpoint.solving import Clock
@@ -57,9 +56,9 @@ class Relaxation:
         highs.addVars(len(program.cost), np.zeros(len(program.cost)), program.upper)
         highs.changeObjectiveOffset(self._fixed_cost)
         self.reprice(program.cost)
-        self._add_rows(np.flatnonzero(~program.lazy))
+        program.add_rows_to(highs, np.flatnonzero(~program.lazy))
         self._lazy = np.flatnonzero(program.lazy)
-        self._lazy_rows = program.rows[self._lazy]
+        self._lazy_rows = program.rows.pick(self._lazy)
         self._lazy_most = program.most[self._lazy] + _LAZY_SLACK
         losses = program.losses
         self.add_tangents(losses, losses.mean - 40 * losses.std_dev - 1)
@@ -94,10 +93,10 @@ class Relaxation:
 
     def cut(self, values: Floats, point: Point, error: float) -> bool:
         """Add the lazy rows that `values` break, and tangents to their worst losses. False if there are none."""
-        broken = np.flatnonzero((self._lazy_rows @ values > self._lazy_most) & (self._lazy_at < 0))
+        broken = np.flatnonzero((self._lazy_rows.times(values) > self._lazy_most) & (self._lazy_at < 0))
         if len(broken):
             self._lazy_at[broken] = self.highs.getNumRow() + np.arange(len(broken))
-            self._add_rows(self._lazy[broken])
+            self.program.add_rows_to(self.highs, self._lazy[broken])
         losses = self.program.losses
         under = point.values[losses.loss] - values[losses.loss]
         allowed = error * abs(point.cost)
@@ -131,9 +130,6 @@ class Relaxation:
         present = self._lazy_at >= 0
         self._lazy_at[present] = moved_to[self._lazy_at[present]]
 
-    def _add_rows(self, which: Ints) -> None:
-        add_rows(self.highs, self.program.rows[which], self.program.least[which], self.program.most[which])
-
     def _run(self) -> bool:
         """Whether the relaxation is feasible. Where the warm simplex fails, it starts afresh with presolve."""
         highs, status = self.highs, _STATUS.kIterationLimit
@@ -162,12 +158,5 @@ def has_no_point(program: Program, clock: Clock) -> bool:
     """Whether the rows cannot be met even with fractional binaries. With no costs this is quick to tell."""
     highs = _highs.new_model()
     highs.addVars(len(program.cost), np.zeros(len(program.cost)), program.upper)
-    rows = np.flatnonzero(~program.lazy)
-    add_rows(highs, program.rows[rows], program.least[rows], program.most[rows])
+    program.add_rows_to(highs, np.flatnonzero(~program.lazy))
     return _highs.run(highs, clock, time_limit=clock.remaining / 4).infeasible
-
-
-def add_rows(highs: Any, rows: Any, least: Floats, most: Floats) -> None:
-    """Add the rows of a CSR matrix to a HiGHS model."""
-    starts, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
-    highs.addRows(rows.shape[0], least, most, rows.nnz, starts, columns, rows.data)
