@@ -18,10 +18,11 @@ ROUNDING = 1e-9
 
 def deviations(mean: ArrayLike, std_dev: ArrayLike, quantity: ArrayLike) -> Floats:
     """How many deviations `quantity` is above the mean, kept finite."""
-    excess = np.subtract(quantity, mean, dtype=float)
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        spread = np.clip(excess / np.asarray(std_dev), -_FAR, _FAR)
-    return np.where(np.asarray(std_dev) > 0, spread, np.where(excess >= -ROUNDING * np.asarray(mean), _FAR, -_FAR))
+    excess, spread = np.subtract(quantity, mean, dtype=float), np.asarray(std_dev)
+    if np.count_nonzero(spread) < spread.size:
+        certain = np.where(excess >= -ROUNDING * np.asarray(mean), _FAR, -_FAR)
+        excess, spread = np.where(spread > 0, excess, certain), np.where(spread > 0, spread, 1.0)
+    return np.minimum(np.maximum(excess, -_FAR * spread), _FAR * spread) / spread
 
 
 def chance_above(mean: ArrayLike, std_dev: ArrayLike, quantity: ArrayLike) -> Floats:

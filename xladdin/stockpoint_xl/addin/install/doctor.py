@@ -32,7 +32,6 @@ _LIBRARIES = (
     "pandas",
     "numba",
     "highspy",
-    "pulp",
     "python_calamine",
     "xlsxwriter",
     "pyopenvba",
