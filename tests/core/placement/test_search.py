@@ -9,6 +9,7 @@ import pytest
 from stockpoint.placement.search import CostNetwork, head_start, search
 from stockpoint.placement.search.ascent import Ascent
 from stockpoint.placement.search.graph import arrange
+from stockpoint.placement.search.kits import with_kits
 from stockpoint.placement.search.network import delay_range
 from stockpoint.solving import Clock, Limits
 
@@ -28,10 +29,10 @@ def table(rng, shape, delays):
     return np.where(rng.random(len(delays)) < 0.3, np.inf, ragged) if shape == "holes" else ragged
 
 
-def random_network(seed, shape, stages=7, density=None, width=4):
+def random_network(seed, shape, stages=7, density=None, width=4, arcs=None):
     rng = np.random.default_rng(seed)
     density = density or rng.uniform(0.2, 0.7)
-    arcs = [pair for pair in itertools.combinations(range(stages), 2) if rng.random() < density]
+    arcs = arcs or [pair for pair in itertools.combinations(range(stages), 2) if rng.random() < density]
     tails, heads = rng.permutation(np.array(arcs, np.int64).reshape(-1, 2)).T
     inbound = rng.integers(0, 3, stages) * (rng.random(stages) < 0.3)
     least = rng.integers(0, 4, stages) * (rng.random(stages) < 0.3)
@@ -91,6 +92,21 @@ def test_a_head_start_from_other_tables_changes_no_result(shape):
         network = replace(before, costs=np.concatenate(tables))
         found = search(network, Clock(Limits(gap=0)), messages=head_start(before, Clock()))
         assert (found.cost, found.bound) == pytest.approx((least_cost_by_enumeration(network),) * 2), seed
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_kits_change_the_cost_of_no_plan_and_leave_the_best_the_best(shape):
+    arcs = [*itertools.product((1, 2, 4), (5, 6, 7)), (0, 1), (0, 3), (3, 5), (5, 7)]
+    for seed in range(60):
+        network = random_network(seed, shape, stages=8, arcs=arcs)
+        kitted = with_kits(network, arcs_to_save=1)
+        assert len(kitted.network.tails) == len(arcs) - 3
+        times = np.random.default_rng(seed).integers(network.least, network.most + 1)
+        assert (kitted.network.stage_costs(kitted.times(times))[kitted.place] == network.stage_costs(times)).all()
+        found, expected = search(kitted.network, Clock(Limits(gap=0))), least_cost_by_enumeration(network)
+        assert (found.cost, found.bound) == pytest.approx((expected, expected)), seed
+        if expected < np.inf:
+            assert network.stage_costs(found.service_times[kitted.place]).sum() == pytest.approx(expected), seed
 
 
 def test_unconnected_parts_are_each_solved_exactly():

@@ -13,12 +13,14 @@ from stockpoint._numerics.jit import left_if
 from stockpoint.placement.search.ascent import Ascent, OutOfTime
 from stockpoint.placement.search.branching import Branching
 from stockpoint.placement.search.graph import arrange
+from stockpoint.placement.search.kits import with_kits
 from stockpoint.placement.search.network import CostNetwork, Found
 from stockpoint.solving import Clock
 
 _STAGES_A_BATCH = 2_000
 _ROUNDS_A_TURN = 16
 _SETTLING_STEPS = 8
+_ARCS_WORTH_KITS = 500
 
 
 def run(network: CostNetwork, clock: Clock, starts: Iterable[Ints | None], messages: Floats | None) -> Found:
@@ -26,26 +28,27 @@ def run(network: CostNetwork, clock: Clock, starts: Iterable[Ints | None], messa
         return Found(network.least.copy(), 0.0, 0.0)
     if (network.least > network.most).any():
         return Found(None, math.inf, math.inf)
-    arrangement = arrange(network)
+    kitted = with_kits(network, _ARCS_WORTH_KITS)
+    arrangement = arrange(kitted.network)
     ascent = Ascent(arrangement, clock)
     if messages is not None:
         ascent.state.messages[:] = messages
     everything = ascent.group(np.arange(len(ascent.cost)))
     ascent.offer(everything, ascent.graph.least.copy())
     for start in (start for start in starts if start is not None):
-        ascent.offer(everything, np.clip(start, network.least, network.most)[arrangement.original].astype(np.int64))
+        ascent.offer(everything, kitted.times(np.clip(start, network.least, network.most))[arrangement.original])
     with contextlib.suppress(OutOfTime), left_if(clock.cancelled_while_compiling):
         ascent.fold_in_trees()
         ascent.first_step(everything)
         if ascent.bound.max() < math.inf:
             _close_gaps(ascent)
     cost, bound = ascent.totals()
-    return Found(ascent.best[np.argsort(arrangement.original)] if cost < math.inf else None, cost, bound)
+    return Found(ascent.best[np.argsort(arrangement.original)[kitted.place]] if cost < math.inf else None, cost, bound)
 
 
 def settled_messages(network: CostNetwork, clock: Clock) -> Floats:
     """The core's messages after a few steps. Any finite ones give a true bound, whatever the costs."""
-    arrangement = arrange(network)
+    arrangement = arrange(with_kits(network, _ARCS_WORTH_KITS).network)
     ascent = Ascent(arrangement, clock)
     with contextlib.suppress(OutOfTime):
         ascent.fold_in_trees()
