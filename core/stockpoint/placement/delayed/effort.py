@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from stockpoint._numerics.arrays import Floats
 from stockpoint.placement.delayed.parts import Part
 from stockpoint.placement.delayed.paths import Course
 from stockpoint.solving import Fault, InvalidProblem
@@ -14,6 +16,7 @@ from stockpoint.solving import Fault, InvalidProblem
 # A pair is the least and the most.
 _CELLS_A_STEP = 400_000
 _CELLS_FOR_TARGETS = 12_000_000, 140_000_000
+_CELLS_TO_SHARPEN = 300_000_000
 _CELLS_AT_ONCE = 12_000_000
 _CELLS_KEPT = 9_000_000
 _MOST_CELLS = 40_000_000
@@ -28,6 +31,11 @@ _MEMORIES_A_STEP = 8
 _MEMORIES_FOR_TARGETS = 600
 _USUAL_PERIODS_FOR_TARGETS = 40_000
 """Either leaves a service level of 95% with a standard error of about a third of a point."""
+_MOST_PERIODS_TO_SHARPEN = 700_000
+_ERROR_OF_EACH, _ERROR_OF_AVERAGE = 0.0025, 0.001
+"""The standard errors that will do for the service of nine customers in ten, and for the average of all."""
+_ARCS_A_STAGE = 8
+"""So many arcs take as long to simulate as a stage."""
 _LONGEST_LOT = 500
 """The most periods that a lot is taken to last."""
 _PATHS = 4
@@ -78,8 +86,26 @@ class Effort:
         count = int(np.ceil(periods / at_once))
         return Stretch(count=count, periods=_fitting(course, part, periods / count))
 
+    def sharpening(self, course: Course, part: Part, errors: Floats, average_error: float) -> Stretch | None:
+        """More paths, if those that meet the targets have left wide standard errors and there is work to spare."""
+        done, own = self.meeting_targets(course, part), len(part) / self.stages
+        wanted = max(np.quantile(errors, 0.9) / _ERROR_OF_EACH, own**0.5 * average_error / _ERROR_OF_AVERAGE) ** 2
+        cells = max(own * _CELLS_TO_SHARPEN, _CELLS_FOR_TARGETS[1])  # many items average out each other's errors
+        periods = cells / self.stages / (1 + len(part.arcs) / len(part) / _ARCS_A_STAGE)
+        most = self.share * min(periods, _MOST_PERIODS_TO_SHARPEN) / done.periods
+        count = round(min(wanted * done.count, most)) - done.count
+        return Stretch(count=count, periods=done.periods) if count > 0 else None
+
     def confirming(self, course: Course, part: Part) -> Stretch:
         return self.meeting_targets(course, part, _CONFIRMING)
+
+    def confirms_quickly(self, course: Course, parts: Sequence[Part]) -> bool:
+        """Whether the whole confirming run is short enough to be made even after a cancel."""
+        if self.stages * _CONFIRMING * _PERIODS_FOR_TARGETS[0] > _CELLS_AT_ONCE:
+            return False
+        stretches = (self.confirming(course, part) for part in parts)
+        cells = sum(len(part) * each.count * each.periods for part, each in zip(parts, stretches, strict=True))
+        return cells <= _CELLS_AT_ONCE
 
     @property
     def _thinning(self) -> float:

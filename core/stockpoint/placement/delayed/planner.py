@@ -107,14 +107,17 @@ class Planner:
         searched = {id(part): descent.levels for part, descent in zip(self.parts, found, strict=True)}
 
         def work(part: Part, hurry: Callable[[], bool]) -> None:
-            stretch = self._effort_if(hurry()).meeting_targets(course, part)
-            levels[part.stages] = meet_targets(course, part, searched[id(part)], stretch, _seed(part, _MEETING), hurry)
+            effort = self._effort_if(hurry())
+            levels[part.stages] = meet_targets(course, part, searched[id(part)], effort, _seed(part, _MEETING), hurry)
 
         for_each(self.parts, work, self._clock, until=0.82, note="Setting the customers' stock")
         return self.confirmed(course, levels)
 
     def confirmed(self, course: Course, levels: Floats) -> DelayedPlan:
+        in_full = self._effort.confirms_quickly(course, self.parts)
+
         def work(part: Part, hurry: Callable[[], bool]) -> Sums:
+            hurry = (lambda: False) if in_full else hurry
             stretch = self._effort_if(hurry()).confirming(course, part)
             return confirm(course, part, levels[part.stages], stretch, _seed(part, _CONFIRMING), hurry)
 

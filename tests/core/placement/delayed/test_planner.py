@@ -14,6 +14,7 @@ from stockpoint.placement.delayed import effort
 def shorter_runs(monkeypatch):
     monkeypatch.setattr(effort, "_PERIODS_A_STEP", (1_000, 3_000))
     monkeypatch.setattr(effort, "_PERIODS_FOR_TARGETS", (4_000, 80_000))
+    monkeypatch.setattr(effort, "_MOST_PERIODS_TO_SHARPEN", 100_000)
 
 
 def pair(plant=None, shop=None, demand=None, **settings):
@@ -119,8 +120,23 @@ def test_items_are_planned_apart_and_a_run_repeats(monkeypatch):
 def test_a_search_that_is_stopped_still_gives_a_plan_near_its_targets(limits):
     problem = replace(examples.kodak(), shortages="delayed")
     plan = solve(problem, limits).plan
-    assert plan.periods < 10_000
+    assert plan.base_stocks != solve(problem).plan.base_stocks
+    assert plan.cost == evaluate(problem, plan.service_times, plan.base_stocks).cost
     assert simulate(problem, plan, 20_000).delayed.customer_service_level.mean == pytest.approx(0.95, abs=0.04)
+
+
+@pytest.mark.parametrize("target", ["service_level", "fill_rate"])
+def test_the_run_that_sets_the_customers_stock_goes_on_while_its_error_is_wide(monkeypatch, target):
+    monkeypatch.setattr(effort, "_PERIODS_FOR_TARGETS", (1_000, 1_000))
+    monkeypatch.setattr(effort, "_MOST_PERIODS_TO_SHARPEN", 400_000)
+    problem = pair(demand={target: 0.9})
+    plan = evaluate(problem, {"Plant": 0, "Shop": 0})
+    late = np.maximum(900 + 60 * norm.ppf((np.arange(4000) + 0.5) / 4000) - plan["Plant"].base_stock, 0)
+    left = plan["Shop"].base_stock - late
+    z = (left - 100) / 20
+    short = 20 * (norm.pdf(z) - z * norm.sf(z)) - np.maximum(-left, 0)
+    given = norm.cdf(z).mean() if target == "service_level" else 1 - short.mean() / 100
+    assert given == pytest.approx(0.9005, abs=0.003)
 
 
 def test_a_cancel_with_much_left_to_simulate_gives_no_plan(monkeypatch):
