@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from stockpoint._numerics.arrays import Flags, Floats
+from stockpoint.placement.delayed.needs import delayed_by
 from stockpoint.placement.delayed.parts import Part
-from stockpoint.placement.delayed.paths import Paths, delayed_by
+from stockpoint.placement.delayed.paths import Paths
 from stockpoint.placement.delayed.targets import FILL_RATE, MEASURES, SERVICE_LEVEL
 
 

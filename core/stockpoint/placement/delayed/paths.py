@@ -8,6 +8,8 @@ a lead time is drawn for the moment of looking, and need not hold for a long spe
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,16 +18,19 @@ from numpy.typing import NDArray
 
 from stockpoint._numerics.arrays import Flags, Floats, Ints
 from stockpoint._numerics.jit import kernel
+from stockpoint.placement.delayed.needs import Block, Like, delayed_by, likenesses
 from stockpoint.placement.delayed.parts import Part
 from stockpoint.placement.delayed.targets import stage_targets
 from stockpoint.placement.plan import Plan
-from stockpoint.placement.simulation.draws import POISSON_TOLERANCE, DemandDraws
+from stockpoint.placement.simulation.draws import DemandDraws
 from stockpoint.placement.simulation.ordering import LOT_ROUNDING, in_lots, left_of_lots
-from stockpoint.placement.simulation.rules import COUNTED, LUMPS, NORMAL, PRO_RATA, Levels, Rules, Timing, filling_time
+from stockpoint.placement.simulation.rules import Levels, Rules, Timing, filling_time
 from stockpoint.placement.sizing.model import StockModel
 
 SPELL = 32
 """The periods for which a drawn lead time holds, so that paths which part and rejoin mostly meet the same one."""
+_CELLS_A_BLOCK = 30_000
+"""A block's arrays then stay in the processor's cache."""
 _ROUNDING = 1e-7
 """A shortage of this share of a stage's usual amounts is rounding error."""
 
@@ -76,7 +81,6 @@ class Course:
     """All that is fixed about how the chain runs, once it has service times. Arrays are by stage number.
 
     `plan` is the expedited one with those times. Its base stocks are not used, but for how they vary over a cycle.
-    A stage `keeps_lead_time` for a `SPELL` if its goods may reach one customer by two paths.
     """
 
     model: StockModel
@@ -87,23 +91,25 @@ class Course:
     timing: Timing
     filling_time: Ints
     targets: Floats
-    keeps_lead_time: Flags
+    like: list[Like]
 
     @classmethod
     def of(cls, model: StockModel, plan: Plan) -> Course:
         chain, service_times = model.chain, plan.service_time[model.chain.listed_at]
         timing = Timing.of(chain, model.leads, model.pooled, step=model.supply.step)
         forks, joins = np.bincount(chain.suppliers, minlength=len(chain)) > 1, np.diff(chain.into) > 1
+        by_two_paths = (forks | chain.upstream_of(forks)) & chain.upstream_of(joins)
+        rules = Rules.of(chain, model.leads, service_times)
         return cls(
             model=model,
             plan=plan,
             draws=model.draws,
-            rules=Rules.of(chain, model.leads, service_times),
+            rules=rules,
             levels=Levels.of_plan(chain, plan),
             timing=timing,
             filling_time=filling_time(chain, model.leads, service_times),
             targets=stage_targets(chain),
-            keeps_lead_time=(timing.spell > 1) & (forks | chain.upstream_of(forks)) & chain.upstream_of(joins),
+            like=likenesses(rules, timing, np.where(by_two_paths & (timing.spell > 1), SPELL, 1)),
         )
 
     def warm_up(self, part: Part) -> int:
@@ -132,32 +138,38 @@ class Course:
             placed=np.zeros((len(part), shape[1] + 1)),
             weight=self._expected_due(part, shape[1]),
         )
-        # Each row gathers its demand in `due` and what it is asked in `asked`, until its own turn comes.
-        for row, outside in zip(part.selling.tolist(), self.draws.draw(shape[1], random, part.demands), strict=True):
-            paths.due[row] += outside
-            paths.asked[row, 1:] += np.maximum(outside, 0.0)
-        left = left_of_lots(rules, timing, random)
-        arcs = list(zip(part.suppliers.tolist(), rules.units[part.arcs].tolist(), strict=True))
+        left = left_of_lots(rules, timing, random)[stages]
+        self._pass_on_orders(part, paths, left, self.draws.draw(shape[1], random, part.demands))
+        returns_below = np.where(rules.lot[stages] == 0, -paths.noise, -np.inf)
+        for rows, block in self._blocks(part, shape[1], random):
+            orders = paths.need[rows]
+            paths.returned[rows, 1:] = orders < returns_below[rows, None]
+            need, paths.due[rows], paths.exposed[rows], paths.started[rows] = block.needs(paths.due[rows], orders)
+            need -= left[rows, None]
+            paths.need[rows] = need
+        return paths
+
+    def _pass_on_orders(self, part: Part, paths: Paths, left: Floats, outside: Floats) -> None:
+        """Work out `asked` and `placed`, and leave each period's demand in `due` and its orders in `need`."""
         due, asked = list(paths.due), list(paths.asked[:, 1:])  # rows are quicker to find in a list
-        for row, stage in reversed(list(enumerate(stages.tolist()))):
-            demand = paths.due[row].copy()
-            orders = self._orders(stage, demand, left[stage], lot=rules.lot[stage])
-            placed = np.maximum(orders, 0.0)
+        for row, demand in zip(part.selling.tolist(), outside, strict=True):
+            due[row] += demand
+            asked[row] += np.maximum(demand, 0.0)
+        arcs = list(zip(part.suppliers.tolist(), self.rules.units[part.arcs].tolist(), strict=True))
+        for row, stage in reversed(list(enumerate(part.stages.tolist()))):
+            orders = paths.need[row] = self._orders(stage, due[row], left[row], lot=self.rules.lot[stage])
+            placed = np.maximum(orders, 0.0, out=paths.placed[row, 1:])
             for supplier, units in arcs[part.into[row] : part.into[row + 1]]:
                 due[supplier] += orders if units == 1 else units * orders
                 asked[supplier] += placed if units == 1 else units * placed
-            if rules.lot[stage] == 0:
-                np.less(orders, -paths.noise[row], out=paths.returned[row, 1:])
-            placed.cumsum(out=paths.placed[row, 1:])
-            paths.asked[row].cumsum(out=paths.asked[row])
-            self._fill_in(paths, row, stage, demand, orders, random)
-        paths.need[:] -= left[stages, None]
-        return paths
+            placed.cumsum(out=placed)
+            asked[row].cumsum(out=asked[row])
 
     def _orders(self, stage: int, demand: Floats, left: float, lot: float) -> Floats:
         """What the stage orders in each period, when it opens with `left` above its base stock."""
         rules, levels = self.rules, self.levels.values[self.levels.start[stage] : self.levels.start[stage + 1]]
-        period, offset, deliveries = rules.review_period[stage], rules.review_offset[stage], rules.deliveries[stage]
+        like = self.like[stage]
+        period, offset, deliveries = like.review_period, like.review_offset, like.deliveries
         if period == 1 and lot == 0 and len(levels) == 1:
             return demand
         total = np.cumsum(demand)[offset::period] - left
@@ -186,85 +198,18 @@ class Course:
             expected[row] = due if self.timing.mean[stage] > 0 else 1.0
         return expected
 
-    def _fill_in(
-        self, paths: Paths, row: int, stage: int, demand: Floats, orders: Floats, random: np.random.Generator
-    ) -> None:
-        """Work out the row's `need`, `due`, `exposed` and `started`."""
-        rules, now = self.rules, np.arange(len(demand))
-        period, offset = rules.review_period[stage], rules.review_offset[stage]
-        service_time, start_time = rules.service_time[stage], rules.start_time[stage]
-        lead_time = self._lead_times(stage, len(demand), random)
-        whole = lead_time.astype(np.int64)
-        fraction = lead_time - whole
-        last_received = now - (start_time + whole)
-        total = demand.cumsum()
-        due, shipped = delayed_by(demand, service_time), delayed_by(total, service_time)
-        ahead, step = due, self.timing.step[stage]
-        if np.count_nonzero(
-            fraction
-        ):  # the stock is looked at just before a delivery, which is some way into the next period
-            ahead = self._first_parts(stage, np.concatenate((due[1:], due[-1:])), 1.0, fraction, random)
-            shipped += ahead
-            due += ahead
-            due[1:] -= ahead[:-1]
-        if step < 1:
-            known, span = np.where(fraction >= step, ahead, due), np.where(fraction >= step, fraction, 1.0)
-            due = known - self._first_parts(stage, known, span, 1 - step / span, random)
-        received = (total if orders is demand else orders.cumsum()).take(last_received, mode="clip") * (
-            last_received >= 0
-        )
-        last_replaced = last_received
-        if period > 1:
-            spacing = period // rules.deliveries[stage]
-            awaited = last_received + spacing - (last_received - offset) % spacing
-            last_replaced = awaited - (awaited - offset) % period - period
-        paths.need[row], paths.due[row] = shipped - received, due
-        exposed = now - last_replaced + (fraction - service_time)
-        paths.exposed[row] = (exposed > 0).view(np.int8) + (exposed > step + 1e-9)
-        paths.started[row] = np.maximum(now - whole, 0)
-
-    def _lead_times(self, stage: int, periods: int, random: np.random.Generator) -> Floats:
-        """One for each period, or one for all."""
-        rules, timing = self.rules, self.timing
-        own = slice(timing.start[stage], timing.start[stage + 1])
-        if own.stop - own.start == 1:
-            spare = rules.service_time[stage] - rules.start_time[stage] - self.model.chain.review_wait[stage]
-            return np.maximum(timing.times[own], spare)
-        spell = SPELL if self.keeps_lead_time[stage] else 1
-        count = periods // spell + 2
-        evenly_spread = (np.arange(count) + random.random()) / count
-        times = timing.times[own][timing.cumulative_chance[own][:-1].searchsorted(evenly_spread)]
-        random.shuffle(times)
-        return times.repeat(spell)[random.integers(spell) :][:periods]
-
-    def _first_parts(
-        self, stage: int, demand: Floats, span: Floats | float, fraction: Floats, random: np.random.Generator
-    ) -> Floats:
-        """Draws of how much of the `demand` of each `span` of time comes in the first `fraction` of it."""
-        timing, periods = self.timing, len(demand)
-        split, size = timing.split[stage], timing.order_size[stage]
-        mean, variance = timing.mean[stage], timing.variance[stage]
-        if split == PRO_RATA:
-            return fraction * demand
-        if split == LUMPS:
-            return demand * (random.random(periods) < fraction)
-        if split == NORMAL:
-            std_dev = np.sqrt(fraction * (1 - fraction) * span * variance)
-            return fraction * demand + std_dev * random.standard_normal(periods)
-        share, spread = fraction, variance - mean * size
-        if spread > POISSON_TOLERANCE * variance:
-            shape = span * mean**2 / spread
-            share = random.beta(np.maximum(fraction, 1e-9) * shape, (1 - fraction) * shape, periods) * (fraction > 0)
-        if split == COUNTED:
-            return size * random.binomial(np.round(np.maximum(demand, 0.0) / size).astype(np.int64), share)
-        return share * demand
-
-
-def delayed_by(values: Floats | Flags, periods: int) -> Floats:
-    """The values so many periods later, with 0 before the first."""
-    later = np.zeros(len(values))
-    later[periods:] = values[: max(len(values) - periods, 0)]
-    return later
+    def _blocks(self, part: Part, periods: int, random: np.random.Generator) -> Iterator[tuple[Ints | slice, Block]]:
+        """The part's rows in blocks of like stages. A row by itself is a slice, which copies nothing."""
+        rules, rows_like = self.rules, defaultdict(list)
+        at_least = rules.service_time - rules.start_time - self.model.chain.review_wait
+        for row, stage in enumerate(part.stages.tolist()):
+            rows_like[self.like[stage]].append(row)
+        size = max(_CELLS_A_BLOCK // periods, 1)
+        for like, every in rows_like.items():
+            for first in range(0, len(every), size):
+                rows = np.array(every[first : first + size]) if size > 1 else slice(every[first], every[first] + 1)
+                stages = part.stages[rows]
+                yield rows, Block(rules, self.timing, like, stages, at_least[stages], random)
 
 
 @kernel
