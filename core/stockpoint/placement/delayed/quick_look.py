@@ -29,6 +29,8 @@ _CELLS, _MOST_CELLS = 400_000, 6_000_000
 _FEWEST_PERIODS, _MOST_PERIODS = 500, 40_000
 _WARM_UPS = 8
 """The run is at least so many times as long as its warm-up, if that fits."""
+_WARM_UPS_A_BATCH, _FEWEST_BATCHES = 2, 5
+"""Shorter batches would share their shortages, and so give too narrow a margin."""
 _MINIMUM_LOT = 30
 """A stage with a minimum lot loops over its reviews, and takes as long as so many others."""
 
@@ -103,17 +105,18 @@ def _simulated(course: Course, found: Delivered, kind: Ints, exposed: Floats) ->
         return None
 
     paths, levels = course.draw(part, periods, np.random.default_rng(0)), plan.base_stock[chain.listed_at[part.stages]]
+    batches = int(np.clip(periods // (_WARM_UPS_A_BATCH * course.warm_up(part)), _FEWEST_BATCHES, BATCHES))
     demands_at: defaultdict[int, list[int]] = defaultdict(list)
     for place, row in enumerate(part.selling.tolist()):
         demands_at[row].append(place)
 
     def service(rows: Iterable[Delays]) -> Floats:
         """By batch and demand."""
-        failed, tried = np.zeros((2, BATCHES, len(part.demands)))
+        failed, tried = np.zeros((2, batches, len(part.demands)))
         for delays in rows:
             for place in demands_at.get(delays.row, ()):
                 counts = tally(paths, delays, levels[delays.row], kind[part.demands[place]])
-                failed[:, place], tried[:, place] = (by_batch(paths, BATCHES, each) for each in counts)
+                failed[:, place], tried[:, place] = (by_batch(paths, batches, each) for each in counts)
         return 1 - shares(failed, tried)
 
     # The same run with no delays tells how lucky its demand was, unless it shows the prediction to be off.
