@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from dataclasses import dataclass, replace
 
@@ -77,6 +78,7 @@ class LeadTimes:
         return self.times[inside], self.chances[inside] * (places <= last)
 
 
+@functools.lru_cache(maxsize=4096)
 def _normal(mean: float, std_dev: float) -> tuple[Floats, Floats]:
     if std_dev < 0.7:  # three points keep the variance, where the bell curve is too narrow for whole periods
         steps, chances = np.array([-1.0, 0.0, 1.0]), np.array([0.5, -1.0, 0.5]) * std_dev**2 + [0, 1, 0]

@@ -38,8 +38,9 @@ def with_kits(network: CostNetwork, arcs_to_save: int) -> Kitted:
     unchanged = Kitted(network, np.arange(count), none, none)
     if len(network.tails) - count < arcs_to_save:
         return unchanged
-    last = _last_alike(network)
-    alike, customers = np.bincount(last, minlength=count), np.bincount(network.tails, minlength=count)
+    customers = np.bincount(network.tails, minlength=count)
+    last = _last_alike(network, customers)
+    alike = np.bincount(last, minlength=count)
     saved = np.maximum(alike * customers - alike - customers, 0)
     if saved.sum() < max(arcs_to_save, 1):
         return unchanged
@@ -65,11 +66,13 @@ def with_kits(network: CostNetwork, arcs_to_save: int) -> Kitted:
     return Kitted(CostNetwork(tails, heads, inbound, least, most, first_delay, start, costs), place, members, kit)
 
 
-def _last_alike(network: CostNetwork) -> Ints:
-    """For each stage, the last one that has the same customers."""
-    count = len(network.least)
+def _last_alike(network: CostNetwork, customers: Ints) -> Ints:
+    """For each stage with several `customers`, the last one that has the same. Any other stage gives itself."""
+    count, several = len(customers), np.flatnonzero(customers > 1)
     heads = np.sort(network.tails * count + network.heads) % count
-    ends = np.cumsum(np.bincount(network.tails, minlength=count)).tolist()
-    customers = [heads[first:end].tobytes() for first, end in zip([0, *ends], ends, strict=False)]
-    last = {own: j for j, own in enumerate(customers)}
-    return np.array([last[own] for own in customers], np.int64)
+    ends = np.cumsum(customers)[several]
+    spans = zip((ends - customers[several]).tolist(), ends.tolist(), strict=True)
+    served = [heads[first:end].tobytes() for first, end in spans]
+    last, last_serving = np.arange(count), dict(zip(served, several.tolist(), strict=True))
+    last[several] = [last_serving[each] for each in served]
+    return last

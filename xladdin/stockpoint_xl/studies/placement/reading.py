@@ -225,8 +225,9 @@ def _given(row: Row, sheet: str) -> dict[str, Any]:
 def _fields(row: Row, fields: Mapping[str, str]) -> dict[str, Any]:
     """The row's filled cells, under the names and in the types that the core takes."""
     given = {fields[name]: value for name, value in row.values.items() if value is not None and name in fields}
-    for field in _CHOICES.keys() & given.keys():
-        given[field] = _CHOICES[field](given[field])
+    for field in given:
+        if field in _CHOICES:
+            given[field] = _CHOICES[field](given[field])
     return given
 
 

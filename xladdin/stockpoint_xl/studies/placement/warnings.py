@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
-from graphlib import TopologicalSorter
+from collections.abc import Callable, Container, Iterable
 
 from stockpoint.placement import Distribution, Plan, Problem
 from stockpoint.placement.analysis.explain import idle_stages
@@ -91,15 +90,35 @@ def _least_targets(inputs: Inputs) -> dict[str, tuple[float, float]]:
         level = row["Cycle service level"] or row["Service level"]
         return (level, math.inf) if level else None
 
-    customers: dict[str, list[str]] = {}
-    for row in inputs["Arcs"]:
-        customers.setdefault(row["From"], []).append(row["To"])
     none, default = (math.inf, math.inf), own(inputs.settings)
-    served = {row["Stage"]: own(row) or default or none for row in inputs["Demand"]}
-    for name in TopologicalSorter(customers).static_order():
-        levels, fills = zip(served.get(name, none), *(served[each] for each in customers.get(name, ())), strict=True)
-        served[name] = min(levels), min(fills)
-    return {row["Stage"]: own(row) or served.get(row["Stage"], none) for row in inputs["Stages"]}
+    asked, suppliers = {row["Stage"]: own(row) or default or none for row in inputs["Demand"]}, _suppliers(inputs)
+    levels: dict[str, float] = {}
+    fills: dict[str, float] = {}
+    for kind, lowest in enumerate((levels, fills)):
+        for target, name in sorted((pair[kind], name) for name, pair in asked.items() if pair[kind] < math.inf):
+            lowest |= dict.fromkeys(_feeding([name], suppliers, known=lowest), target)
+    return {
+        row["Stage"]: own(row) or (levels.get(row["Stage"], math.inf), fills.get(row["Stage"], math.inf))
+        for row in inputs["Stages"]
+    }
+
+
+def _suppliers(inputs: Inputs) -> dict[str, list[str]]:
+    suppliers = defaultdict(list)
+    for row in inputs["Arcs"]:
+        suppliers[row["To"]].append(row["From"])
+    return suppliers
+
+
+def _feeding(names: list[str], suppliers: dict[str, list[str]], known: Container[str] = ()) -> set[str]:
+    """These stages and all upstream of them, as far as the `known` ones."""
+    found: set[str] = set()
+    waiting = list(names)
+    while waiting:
+        if (name := waiting.pop()) not in found and name not in known:
+            found.add(name)
+            waiting += suppliers.get(name, ())
+    return found
 
 
 def _figure(value: float) -> str:
@@ -109,15 +128,7 @@ def _figure(value: float) -> str:
 def _idle_stages(inputs: Inputs) -> Iterable[Slip]:
     if not (inputs["Arcs"].complete and inputs["Demand"].complete and len(inputs["Demand"])):
         return
-    suppliers = defaultdict(list)
-    for row in inputs["Arcs"]:
-        suppliers[row["To"]].append(row["From"])
-    waiting = [row["Stage"] for row in inputs["Demand"]]
-    feeding = set(waiting)
-    while waiting:
-        new = set(suppliers[waiting.pop()]) - feeding
-        feeding |= new
-        waiting.extend(new)
+    feeding = _feeding([row["Stage"] for row in inputs["Demand"]], _suppliers(inputs))
     for row in inputs["Stages"]:
         if row["Stage"] not in feeding:
             remedy = "Add its arc or its demand, or check that From and To are the right way round."
