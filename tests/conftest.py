@@ -10,6 +10,12 @@ def compiled_kernels():
         yield
 
 
+@pytest.fixture
+def by_trees(monkeypatch):
+    """Parts takes no problem as small."""
+    monkeypatch.setattr("stockpoint.parts.network.SMALL_LANES", 0)
+
+
 @pytest.fixture(autouse=True)
 def log_in_a_temporary_folder(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("STOCKPOINT_LOG", str(tmp_path_factory.getbasetemp() / "stockpoint.log"))

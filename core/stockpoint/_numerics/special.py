@@ -20,6 +20,8 @@ from stockpoint._numerics.jit import kernel, uncompiled_as
 _FEW = 300
 """The most points that are simply taken one by one."""
 _FEW_DEGREES = 100
+_FEW_COUNTS, _FEW_MEANS = 60, 15_000
+"""The largest Poisson count, and the most means, for which the terms are simply added up."""
 _ROOT_HALF = math.sqrt(0.5)
 _QUANTILE = NormalDist().inv_cdf
 
@@ -93,6 +95,18 @@ def _t_within(freedom: int, angle: float) -> float:
     return (angle + math.sin(angle) * total) * 2 / math.pi if is_odd else math.sin(angle) * total
 
 
+def pdtr(count: Any, mean: Any) -> Any:
+    """The chance that a Poisson value is at most `count`, a whole number from 0 up."""
+    count, mean = np.asarray(count), np.asarray(mean, dtype=float)
+    most = int(count.max(initial=0))
+    if most > _FEW_COUNTS or mean.size > _FEW_MEANS or mean.max(initial=0) > _FEW_COUNTS:
+        return _scipy("pdtr")(count, mean)
+    terms = mean[..., None] / np.maximum(np.arange(most + 1), 1)
+    terms[..., 0] = np.exp(-mean)
+    sums = np.minimum(terms.cumprod(axis=-1).cumsum(axis=-1), 1.0)
+    return sums.ravel()[np.arange(mean.size).reshape(mean.shape) * (most + 1) + count.astype(np.int64)]
+
+
 def _each(function: Callable[[float], float], values: Any) -> Any:
     return np.fromiter(map(function, values.ravel().tolist()), float, values.size).reshape(values.shape)[()]
 
@@ -105,6 +119,5 @@ gammainc = _when_called("gammainc")
 gammaincc = _when_called("gammaincc")
 gammaincinv = _when_called("gammaincinv")
 gammaln = _when_called("gammaln")
-pdtr = _when_called("pdtr")
 xlog1py = _when_called("xlog1py")
 xlogy = _when_called("xlogy")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,8 @@ NEGLIGIBLE = 1e-9
 """Stock that would lift a fill rate by less than this does not help."""
 FAST_MOVER = 8
 """A part is a fast mover if its lead-time demand, and the stock that a facility may hold, can be above this."""
+SMALL_TABLES, SMALL_LANES = 2**14, 3000
+"""A small problem has no fast mover, and at most so many sets of facilities and lanes, each counted for every part."""
 OUT_OF_REACH = 1e-8
 """A target that leaves less than this share for stockouts would need a fill rate of 100%."""
 
@@ -54,6 +56,8 @@ class Part(NamedTuple):
     """By facility: the most stock that is allowed and helps."""
     assumed: float = 0.0
     """If above 0, the fill rate of every facility with stock."""
+    small: bool = False
+    """Whether it belongs to a small problem, which is searched with no compiled code."""
 
     @property
     def fast(self) -> bool:
@@ -86,12 +90,14 @@ class Part(NamedTuple):
             holding=self.holding[sites],
             top=self.top[sites],
             assumed=self.assumed,
+            small=self.small,
         )
 
     def service(self, stock: Ints, shares: Floats) -> Floats:
         """By target, the demand that arrives in time: the left side of (18)."""
         flow = shares * self.demand
-        return (self.covers * flow).sum(axis=2) @ fill_rates(stock, self.full_pipeline * flow.sum(axis=1))
+        rates = self.assumed * (stock > 0) if self.assumed else fill_rates(stock, self.full_pipeline * flow.sum(axis=1))
+        return (self.covers * flow).sum(axis=2) @ rates
 
     def transport(self, shares: Floats) -> float:
         used = shares > 0
@@ -182,7 +188,7 @@ class Network:
         for lane in problem.lanes:
             lanes[lane.part].append(lane)
         built = [_part(problem, name, rows, lanes[None] + lanes[name]) for name, rows in demands.items()]
-        return cls(
+        network = cls(
             facilities=tuple(each.name for each in problem.facilities),
             parts=tuple(part for part, _ in built),
             names=tuple(names for _, names in built),
@@ -195,6 +201,21 @@ class Network:
                 allowed=np.array([not each.shut for each in problem.facilities]),
             ),
         )
+        return network.taken_as(small=network._fits_a_listing())
+
+    def _fits_a_listing(self) -> bool:
+        return (
+            len(self.parts) << len(self.fixed) <= SMALL_TABLES
+            and sum(part.cost.size for part in self.parts) <= SMALL_LANES
+            and not any(part.fast for part in self.parts)
+        )
+
+    @property
+    def small(self) -> bool:
+        return any(part.small for part in self.parts)
+
+    def taken_as(self, *, small: bool) -> Network:
+        return replace(self, parts=tuple(part._replace(small=small) for part in self.parts))
 
     def cost(self, supplies: Sequence[Supply]) -> float:
         used = np.any([supply.stock > 0 for supply in supplies], axis=0)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from stockpoint._numerics.jit import expect_long_work, left_if
+from stockpoint._numerics.jit import left_if
 from stockpoint.parts.baselines import decouple
 from stockpoint.parts.conflicts import complete, keep_quota, quota_conflicts
 from stockpoint.parts.evaluate import evaluate
@@ -20,8 +20,6 @@ from stockpoint.solving import Clock, Fault, Limits, Solution
 
 GAP = 0.005
 """The gap asked for by limits that name none."""
-_FEW_LANES = 150
-"""A search over more lanes than this, counted for each part, takes plain Python longer than loading compiled code."""
 _CHECK_SECONDS = 5.0
 _SEARCH_SHARE = 0.85
 _COMPARISON_SHARE = 0.3
@@ -80,8 +78,6 @@ def _solve(problem: Problem, clock: Clock, compare: bool, known: Plan | None) ->
 def _search(
     problem: Problem, network: Network, first: list[Supply], floor: float, clock: Clock, compare: bool
 ) -> Solution[Plan]:
-    if sum(part.cost.size for part in network.parts) > _FEW_LANES:
-        expect_long_work()
     state = Incumbent(network, first, floor, clock)
     search = Search(state)
     search.run(clock.remaining * (_SEARCH_SHARE if compare else 1.0))
@@ -94,7 +90,7 @@ def _search(
         def tell() -> None:
             clock.tell(state.cost, state.bound, "Comparing with network first, stock after")
 
-        for result, supplies in decouple(problem, network, state.used, own, tell):
+        for result, supplies in decouple(problem, state.network, state.used, own, tell):
             results.append(result)
             if supplies:
                 state.offer(supplies)

@@ -21,6 +21,7 @@ CASES = {
 }
 
 
+@pytest.mark.usefixtures("by_trees")
 @pytest.mark.parametrize("case", CASES)
 def test_both_ways_agree(case):
     model, example = CASES[case]
@@ -34,12 +35,13 @@ def test_both_ways_agree(case):
     assert (plain.report.bound or 0) == pytest.approx(compiled.report.bound or 0, rel=1e-6)
 
 
-@pytest.mark.parametrize("study", ["placement", "design"])
-def test_a_template_is_solved_on_a_fresh_install_with_no_import_of_numba(study, tmp_path):
-    code = "import sys; from stockpoint_xl.cli import main; print(main(sys.argv[1:]), 'numba' in sys.modules)"
+@pytest.mark.parametrize("study", ["placement", "design", "capacity", "parts", "production"])
+def test_a_template_is_solved_on_a_fresh_install_with_no_slow_import(study, tmp_path):
+    slow = "sorted({'numba', 'scipy', 'pandas'} & set(sys.modules))"
+    code = f"import sys; from stockpoint_xl.cli import main; print(main(sys.argv[1:]), {slow})"
     words = ["optimize", WORKBOOKS / f"{study}.xlsx", "--out", tmp_path / "out.xlsx"]
     fresh = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "STOCKPOINT_COMPILE": ""}
-    assert subprocess.check_output([sys.executable, "-c", code, *words], env=fresh, text=True).endswith("0 False\n")
+    assert subprocess.check_output([sys.executable, "-c", code, *words], env=fresh, text=True).endswith("0 []\n")
 
 
 KERNELS = """

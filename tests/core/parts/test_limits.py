@@ -65,6 +65,7 @@ def test_a_depot_forced_open_is_paid_for_even_if_it_holds_nothing():
     assert (plan.open, plan.costs.fixed, plan.base_stocks) == (("North", "South"), 1050, {("North", "Pump"): 1})
 
 
+@pytest.mark.usefixtures("by_trees")
 @pytest.mark.parametrize("parts", [1, 3])
 @pytest.mark.parametrize("polls", [0, 10, 25, 40, 80, 200])
 def test_a_cancel_at_any_moment_leaves_a_feasible_plan_and_a_valid_bound(parts, polls):
@@ -94,8 +95,9 @@ def test_no_time_at_all_still_gives_a_plan():
     assert solution.report.status is Status.FEASIBLE and solution.plan.feasible
 
 
-def test_a_run_repeats_exactly():
-    problem = made_up_problem(facilities=8, customers=30, parts=3, service_level=0.6)
+@pytest.mark.parametrize("facilities", [8, 14])
+def test_a_run_repeats_exactly(facilities):
+    problem = made_up_problem(facilities=facilities, customers=30, parts=3, service_level=0.6)
     assert solve(problem).plan == solve(problem).plan
 
 

@@ -1,4 +1,4 @@
-"""The search against brute force."""
+"""The search by trees against brute force."""
 
 import itertools
 import math
@@ -10,41 +10,9 @@ import pytest
 from stockpoint import Limits, Status
 from stockpoint.parts import made_up_problem, solve
 from stockpoint.parts.search import strategy as search
-from tests.support.parts_cases import cheapest, options, small, whole_shares
+from tests.support.parts_cases import cheapest, check_against_enumeration, check_by_hand, small, whole_shares
 
-EXACT = Limits(gap=1e-7)
-
-
-def check_by_hand(problem, plan):
-    """The plan's cost and service, worked out again with scipy's Poisson distribution."""
-    held = {facility for facility, _ in plan.base_stocks}
-    if problem.number_of_facilities:
-        assert held <= set(plan.open) and len(plan.open) == problem.number_of_facilities
-        held = set(plan.open)
-    total = sum(each.fixed_cost for each in problem.facilities if each.open or each.name in held)
-    for part in problem.parts:
-        levels = [plan.base_stocks.get((each.name, part), 0) for each in problem.facilities]
-        shares = np.array(
-            [[[plan.shares.get((i.name, j.name, part), 0) for j in problem.customers] for i in problem.facilities]]
-        )
-        assert shares.sum(axis=1) == pytest.approx(1, abs=1e-9)
-        assert problem.split_demand or set(shares.ravel()) <= {0, 1}
-        ((_, cost, allowed, service),) = (each for each in options(problem, part, shares) if list(each[0]) == levels)
-        assert allowed[0]
-        assert all(achieved[0] >= target.service_level - 1e-12 for target, achieved in service.items())
-        total += cost[0]
-    assert plan.cost == pytest.approx(total)
-
-
-def check_against_enumeration(problem, limits=EXACT):
-    best, solution = cheapest(problem, whole_shares(problem)), solve(problem, limits, compare=False)
-    if best == math.inf:
-        assert solution.report.status is Status.INFEASIBLE and solution.reasons
-        return
-    assert solution.report.status is Status.OPTIMAL
-    assert solution.report.bound <= best * (1 + 1e-9)
-    assert best * (1 - 1e-9) <= solution.report.cost <= best / (1 - limits.gap)
-    check_by_hand(problem, solution.plan)
+pytestmark = pytest.mark.usefixtures("by_trees")
 
 
 @pytest.mark.parametrize("seed", range(90))

@@ -10,9 +10,10 @@ import numpy as np
 
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint.parts.network import Part, Supply
-from stockpoint.parts.search.boxes import first_box
+from stockpoint.parts.search.boxes import HIGH, LOW, first_box
 from stockpoint.parts.search.envelope import relax
 from stockpoint.parts.search.rounding import round_shares
+from stockpoint.parts.search.small.program import TOLERANCE
 
 _Rules = tuple[tuple[int, int, bool], ...]
 """Where demand is not split: a site, a customer, and whether that lane must or must not be used."""
@@ -26,7 +27,7 @@ class Allocation:
     __slots__ = ("_boxes", "_ceiling", "_holding", "_levels", "_sites", "_stuck", "best", "part", "split", "stock")
 
     def __init__(self, part: Part, stock: Ints, *, split: bool, loads: Floats | None = None) -> None:
-        """`loads` holds, by facility, the least and the most load to look at."""
+        """`loads` narrows the search. It is a box with a row for every facility, and may leave out the windows."""
         self.part, self.stock, self.split = part, stock, split
         self.best: Supply | None = None
         self._sites = stock.nonzero()[0]
@@ -34,8 +35,9 @@ class Allocation:
         self._holding = float(part.holding @ stock)
         least, most, box = first_box(part, self._sites, self._levels)
         if loads is not None:
-            box[:, 0, 0] = np.maximum(box[:, 0, 0], loads[self._sites, 0])
-            box[:, 0, 1] = np.minimum(box[:, 0, 1], loads[self._sites, 1])
+            narrowed, given = box[:, : loads.shape[1]], loads[self._sites]
+            narrowed[..., LOW] = np.maximum(narrowed[..., LOW], given[..., LOW])
+            narrowed[..., HIGH] = np.minimum(narrowed[..., HIGH], given[..., HIGH])
         self._ceiling = most * 1.001 + 1e-6
         self._stuck = math.inf
         self._boxes: list[tuple[float, int, Floats, _Rules]] = [(least, 0, box, ())] if least < math.inf else []
@@ -71,7 +73,8 @@ class Allocation:
         elif (service >= goal).all():
             self._offer(shares)
         else:
-            safer = relax(here, self._levels, cost, box.copy(), aim + 1.3 * excess, self._ceiling, math.inf)[1]
+            higher = aim + 1.3 * excess + here.small * TOLERANCE
+            safer = relax(here, self._levels, cost, box.copy(), higher, self._ceiling, math.inf)[1]
             if safer is not None and (safer.service >= goal).all():
                 self._offer(safer.shares)
 

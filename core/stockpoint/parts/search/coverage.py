@@ -13,6 +13,7 @@ from stockpoint._numerics.arrays import Flags, Ints
 from stockpoint.parts.network import Network, Part, Supply
 from stockpoint.parts.search.allocation import Allocation
 from stockpoint.parts.search.bound_inputs import bound_inputs
+from stockpoint.parts.search.small.listing import Listing
 from stockpoint.parts.search.tree import MEMORY, Tree
 
 GAP = 1e-5
@@ -27,6 +28,11 @@ class Coverage:
     stock: Ints
     cost: float
     supplies: tuple[Supply, ...]
+
+    @classmethod
+    def of(cls, supplies: Sequence[Supply]) -> Coverage:
+        stock = np.max([each.stock for each in supplies], axis=0)
+        return cls(stock, sum(each.cost for each in supplies), tuple(supplies))
 
 
 class _Allocations:
@@ -50,9 +56,7 @@ class _Allocations:
     @property
     def best(self) -> Coverage | None:
         supplies = tuple(each.best for each in self._each if each.best)
-        if len(supplies) < len(self._each):
-            return None
-        return Coverage(np.max([each.stock for each in supplies], axis=0), sum(s.cost for s in supplies), supplies)
+        return Coverage.of(supplies) if len(supplies) == len(self._each) else None
 
     def step(self, cutoff: float = math.inf) -> None:
         """Work on the part whose cost is least certain."""
@@ -76,7 +80,12 @@ def cover(
     network: Network, fill_rate: float, guesses: Sequence[Flags], stop: Callable[[], bool]
 ) -> tuple[Coverage | None, bool]:
     """The best network found at this fill rate, and whether the search ended. `guesses` are facilities to try first."""
-    parts = assuming(network, fill_rate)
+    if network.small:
+        listing = Listing(network, assuming(network, fill_rate))
+        stopped = any(stop() for _ in listing.steps(0.99 * GAP))
+        if (ended := listing.bound >= listing.cost * (1 - GAP)) or stopped:
+            return Coverage.of(listing.best) if listing.best else None, ended
+    parts = assuming(network.taken_as(small=False), fill_rate)
     top = np.max([part.top for part in parts], axis=0)
     leaf_of = partial(_Allocations, parts, split=network.split)
     tree: Tree[Coverage] = Tree(bound_inputs(parts), top, leaf_of, MEMORY, quota=network.quota)

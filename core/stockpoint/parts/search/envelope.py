@@ -21,6 +21,7 @@ from stockpoint.parts.network import Part
 from stockpoint.parts.search.boxes import DUST, HIGH, LOAD, LOW, tighten
 from stockpoint.parts.search.poisson import fill, steepest
 from stockpoint.parts.search.simplex import Choices, minimise, priced
+from stockpoint.parts.search.small import program
 
 _STEPS = 12
 """The steps of the grid along a site's load."""
@@ -68,7 +69,8 @@ def relax(
     )
     _add_lanes(here, (cost - cheapest) / scale, pairs, lp, key, site, load)
     _add_points(here, stock, box, pairs, lp, key, load)
-    bound, prices, weights = minimise(lp, key, _PENALTY, min((cutoff - floor) / scale + 1e-9, 1.0))
+    solve = program.minimise if here.small else minimise
+    bound, prices, weights = solve(lp, key, _PENALTY, min((cutoff - floor) / scale + 1e-9, 1.0))
     result = floor + max(bound, 0.0) * scale if bound < 1 else math.inf
     if result >= cutoff:
         return result, None

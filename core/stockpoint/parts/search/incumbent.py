@@ -9,12 +9,13 @@ from functools import partial
 import numpy as np
 
 from stockpoint._numerics.arrays import Flags, Floats
-from stockpoint.parts.network import Network, Quota, Supply
+from stockpoint.parts.network import Network, Part, Quota, Supply
 from stockpoint.parts.search.allocation import Allocation
 from stockpoint.parts.search.bound_inputs import bound_inputs
 from stockpoint.parts.search.fast.offers import Room
 from stockpoint.parts.search.fast.tree import FastTree
 from stockpoint.parts.search.plans import SHUT, PricedSearch
+from stockpoint.parts.search.small.descent import descend
 from stockpoint.parts.search.tree import MEMORY, Tree
 from stockpoint.solving import ROUNDING, Clock
 
@@ -33,11 +34,17 @@ class Incumbent:
         self.best, self.cost = list(first), network.ceiling
         self.gap = 0.999 * max(clock.limits.gap, ROUNDING)
         self.deadline, self.work = math.inf, 0
+        self.trees: list[PricedSearch[Supply]] = []
+        self.offer(first)
+
+    def plant(self) -> None:
+        """Make the `trees`. A small problem needs them only if it proves hard, and is then no longer taken as small."""
+        self.network = network = self.network.taken_as(small=False)
         self._inputs = [Room.of(part) if part.fast else bound_inputs([part]) for part in network.parts]
         # Where several parts share the facilities, the searches over all of them keep the quota.
-        everywhere, quota = np.ones(len(network.fixed), dtype=bool), network.quota if len(first) == 1 else None
-        self.trees = [self._tree(index, everywhere, quota) for index in range(len(first))]
-        self.offer(first)
+        count, everywhere = len(network.parts), np.ones(len(network.fixed), dtype=bool)
+        self.trees = [self._tree(index, everywhere, network.quota if count == 1 else None) for index in range(count)]
+        self.offer(self.best)
 
     @property
     def cutoff(self) -> float:
@@ -50,7 +57,7 @@ class Incumbent:
         return np.any([supply.stock for supply in self.best], axis=0)
 
     def offer(self, supplies: Sequence[Supply]) -> None:
-        for tree, supply in zip(self.trees, supplies, strict=True):
+        for tree, supply in zip(self.trees, supplies, strict=False):
             tree.offer(supply)
         if (cost := self.network.cost(supplies)) < self.cost:
             self.best, self.cost = list(supplies), cost
@@ -63,17 +70,19 @@ class Incumbent:
 
     def polish(self) -> None:
         """Settle the best plan's allocation, which the gap leaves rough: a needless detour looks wrong to a planner."""
-        polished = []
-        for part, supply in zip(self.network.parts, self.best, strict=True):
-            search, best = Allocation(part, supply.stock, split=self.network.split), supply
-            for _ in range(_POLISH_STEPS):
-                cutoff = best.cost * (1 - _POLISH_GAP)
-                if search.exhausted or search.lower >= cutoff or self.clock.should_stop():
-                    break
-                search.step(cutoff)
-                best = search.best if search.best and search.best.cost < best.cost else best
-            polished.append(best)
-        self.offer(polished)
+        self.offer([self._polished(part, supply) for part, supply in zip(self.network.parts, self.best, strict=True)])
+
+    def _polished(self, part: Part, best: Supply) -> Supply:
+        if part.small and self.network.split:
+            return descend(part, best, self.clock.should_stop)
+        search = Allocation(part, best.stock, split=self.network.split)
+        for _ in range(_POLISH_STEPS):
+            cutoff = best.cost * (1 - _POLISH_GAP)
+            if search.exhausted or search.lower >= cutoff or self.clock.should_stop():
+                break
+            search.step(cutoff)
+            best = search.best if search.best and search.best.cost < best.cost else best
+        return best
 
     def prove(self, bound: float) -> None:
         self.bound = max(self.bound, min(bound, self.cost))

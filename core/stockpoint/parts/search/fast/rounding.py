@@ -55,7 +55,7 @@ def _reallocated(part: Part, shares: Floats, stock: Ints, split: bool) -> Iterat
     hopeless = fill_rates(stock, part.full_pipeline * load) < _HOPELESS
     low = np.where(hopeless, np.minimum(load / 2, load - leeway), load - leeway)
     loads = np.column_stack([low, np.where(hopeless, 1.0, load + leeway)])
-    search = Allocation(part, stock, split=split, loads=loads)
+    search = Allocation(part, stock, split=split, loads=loads[:, None])
     for _ in range(_STEPS):
         if not search.exhausted:
             search.step()
