@@ -30,3 +30,10 @@ def test_long_arrays_agree_with_scipy_too(mode):
         np.testing.assert_allclose(special.ndtr(z), scipy.special.ndtr(z), rtol=1e-12, strict=True)
     for chances in (few_levels, scipy.special.ndtr(z)):
         np.testing.assert_allclose(special.ndtri(chances), scipy.special.ndtri(chances), rtol=1e-12, strict=True)
+
+
+def test_the_poisson_distribution_is_scipys():
+    counts, means = np.arange(61)[:, None], np.append(0, np.logspace(-9, np.log10(60), 40))
+    np.testing.assert_allclose(special.pdtr(counts, means), scipy.special.pdtr(counts, means), rtol=1e-12, strict=True)
+    for count, mean in [(2, 1.5), (2.0, 1.5), (700, 650.0), (3, 800.0)]:
+        assert special.pdtr(count, mean) == pytest.approx(scipy.special.pdtr(count, mean), rel=1e-12)
