@@ -23,7 +23,7 @@ from stockpoint.design.search.nodes import (
 )
 from stockpoint.design.search.options import Arrays, Network
 from stockpoint.design.search.relaxation import Region, Scratch, relax, shortlist
-from stockpoint.design.search.twins import find_twins, still_alike
+from stockpoint.design.search.twins import models, still_alike
 from stockpoint.solving import ROUNDING, Clock
 
 _STEPS = 30
@@ -58,7 +58,7 @@ class Search:
     _polished: set[bytes] = field(default_factory=set)
 
     def __post_init__(self) -> None:
-        self._scratch, self._twins = Scratch.of(self.arrays), find_twins(self.arrays)
+        self._scratch = Scratch.of(self.arrays)
         self.best, self._paid = settled(self.arrays, self.best.option, self.best.supplier)
         overhead = max(self.best.cost - self._paid.sum(), 0.05 * self.best.cost)
         # Where capacity is scarce, a market bears the fixed costs in proportion to the room that it takes.
@@ -134,7 +134,7 @@ class Search:
         return split_on_dcs(self.arrays, node, ascent.use[kept], alike) or self._on_lanes(node, region, ascent, alike)
 
     def _alike(self, node: Node, region: Region) -> list[Ints]:
-        return still_alike(self.arrays, self._twins, node.options, node.forced, region.lane_cost)
+        return still_alike(models(self.arrays, node.options, region.lane_cost), node.forced)
 
     def _on_lanes(self, node: Node, region: Region, ascent: Ascent, alike: list[Ints]) -> list[Node]:
         lane_cost = np.where(available(self.arrays, node)[:, None], region.lane_cost, np.inf)

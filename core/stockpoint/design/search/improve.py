@@ -117,11 +117,13 @@ def _sample_options(arrays: Arrays) -> Ints:
 
 
 def _with_one_more(arrays: Arrays, network: Network, paid: Floats, tried: Ints, scratch: Scratch) -> Iterator[Network]:
-    shut = tried[network.option[arrays.dc[tried]] < 0]
+    closed, first_of_kind = np.flatnonzero(network.option < 0), np.zeros(len(arrays.kind), bool)
+    first_of_kind[closed[np.unique(arrays.kind[closed], return_index=True)[1]]] = True
+    shut = tried[first_of_kind[arrays.dc[tried]]]
     if not len(shut):
         return
     # A newcomer may pay its way only once the pools around it have shifted, so a small loss does not rule it out.
-    region = Region(options=shut, forced=network.option < 0, lane_cost=arrays.lane_cost, fewest=0, most=0)
+    region = Region(shut, first_of_kind, arrays.lane_cost, model=np.arange(len(arrays.kind)), fewest=0, most=0)
     shortlist(arrays, region, paid, 0.0, scratch.lanes)
     relax(arrays, region, paid, 0.0, scratch)
     chosen = scratch.chosen

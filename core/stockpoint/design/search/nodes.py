@@ -11,7 +11,7 @@ from stockpoint._numerics.arrays import Flags, Floats, Ints
 from stockpoint.design.search.ascent import Ascent
 from stockpoint.design.search.options import Arrays
 from stockpoint.design.search.relaxation import Choices, Region
-from stockpoint.design.search.twins import same_as
+from stockpoint.design.search.twins import models, same_as
 
 _SPLIT = 0.03
 """A choice is worth branching on when the relaxation gives at least this share to each side."""
@@ -60,7 +60,7 @@ def region_of(arrays: Arrays, node: Node) -> Region | None:
             return None
     if fewest > most:
         return None
-    return Region(options=node.options, forced=node.forced, lane_cost=costs, fewest=fewest, most=most)
+    return Region(node.options, node.forced, costs, models(arrays, node.options, costs), fewest, most)
 
 
 def narrowed(arrays: Arrays, node: Node, region: Region, chosen: Choices, room: float) -> tuple[Node, Flags, float]:

@@ -8,6 +8,7 @@ stock, and where markets hold none it only falls, so those delays and the two ex
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -39,6 +40,8 @@ class Arrays(NamedTuple):
     fixed_cost: Floats
     capacity: Floats
     forced: Flags
+    kind: Ints
+    """For each DC, the first that differs from it in nothing but its name: itself, unless it is a twin."""
     first: Ints
     """Where each DC's options begin, and where the last one's end."""
     dc: Ints
@@ -128,6 +131,7 @@ class Options:
             fixed_cost=np.array([dc.fixed_cost for dc in problem.dcs], dtype=float),
             capacity=capacity,
             forced=np.array([bool(dc.open) for dc in problem.dcs]),
+            kind=np.arange(len(problem.dcs)),
             first=np.searchsorted(owner, np.arange(len(problem.dcs) + 1)).astype(np.int64),
             dc=owner.astype(np.int64),
             premium=premium,
@@ -136,7 +140,7 @@ class Options:
             number_open=int(problem.number_of_dcs or 0),
             limited=bool(np.isfinite(capacity).any()),
         )
-        return cls(problem, arrays, plants, service_times, complete)
+        return cls(problem, arrays._replace(kind=_kinds(arrays)), plants, service_times, complete)
 
     def plan(self, network: Network) -> Plan:
         dcs, busy = self.problem.dcs, [market for market in self.problem.markets if not market.idle]
@@ -156,6 +160,16 @@ class Options:
                 in_time = opened[np.isfinite(waits) if stocks_markets(problem) else waits <= target_of(problem, market)]
                 if len(in_time):
                     yield market.name, problem.dcs[in_time[outbound.unit_cost[in_time, at].argmin()]].name
+
+
+def _kinds(arrays: Arrays) -> Ints:
+    seen: dict[bytes, int] = {}
+    kinds = []
+    for dc, (first, end) in enumerate(itertools.pairwise(arrays.first)):
+        own = [arrays.fixed_cost[dc], arrays.capacity[dc]], arrays.lane_cost[dc], arrays.allowance[dc]
+        options = arrays.premium[first:end], arrays.delay[first:end], arrays.pool_rate[first:end]
+        kinds.append(seen.setdefault(np.concatenate([*own, *options]).tobytes(), dc))
+    return np.array(kinds, np.int64)
 
 
 def _flow_costs(problem: Problem, leg: Leg) -> Floats:

@@ -21,12 +21,13 @@ from stockpoint.design.search.pools import Knapsack, Pool, best_pool, best_pool_
 class Region(NamedTuple):
     """The plans that a node of the search still allows: its options in order, its open DCs, and its lanes' costs.
 
-    Beside those that are `forced`, from `fewest` to `most` DCs open.
+    Beside those that are `forced`, from `fewest` to `most` DCs open. A DC's `model` is the first that is just like it.
     """
 
     options: Ints
     forced: Flags
     lane_cost: Floats
+    model: Ints
     fewest: int
     most: int
 
@@ -55,6 +56,8 @@ class Choices(NamedTuple):
     taken: Ints
     """The markets of each DC's best option: `size` of them, from its start in the short list."""
     size: Ints
+    first: Ints
+    """For each DC, the place of its first option among the region's."""
     ranking: Ints
     """The DCs that are free to open and might, the most profitable first."""
 
@@ -90,6 +93,7 @@ class Scratch(NamedTuple):
                 excess=np.zeros(markets),
                 taken=np.zeros(lanes, np.int64),
                 size=np.zeros(dcs, np.int64),
+                first=np.zeros(dcs, np.int64),
                 ranking=np.zeros(dcs + 1, np.int64),
             ),
             profitable=np.zeros(places, np.int64),
@@ -104,19 +108,24 @@ def shortlist(arrays: Arrays, region: Region, prices: Floats, margin: float, lan
     """List the lanes that can show a profit until some price has risen by the share `margin`."""
     for market in range(len(prices)):
         lanes.cap[market] = prices[market] + margin * abs(prices[market])
-    count, last = 0, -1
-    for option in region.options:
-        dc = arrays.dc[option]
-        if dc == last:
-            continue
-        last, lanes.start[dc] = dc, count
+    count = place = 0
+    while place < len(region.options):
+        dc, least_delay = arrays.dc[region.options[place]], math.inf
+        while place < len(region.options) and arrays.dc[region.options[place]] == dc:
+            least_delay = min(least_delay, arrays.delay[region.options[place]])
+            place += 1
+        lanes.start[dc] = end = count
         for market in range(len(prices)):
-            lanes.market[count] = market
-            count += int(region.lane_cost[dc, market] < lanes.cap[market])
+            lanes.market[end] = market
+            end += int(region.lane_cost[dc, market] < lanes.cap[market])
+        for lane in range(count, end):
+            market = lanes.market[lane]
+            cost, allowance = region.lane_cost[dc, market], arrays.allowance[dc, market]
+            lanes.market[count], lanes.cost[count], lanes.allowance[count] = market, cost, allowance
+            if least_delay - allowance > INSTANT:
+                cost += arrays.market_rate[market] * math.sqrt(least_delay - allowance)
+            count += int(cost < lanes.cap[market])
         lanes.start[dc + 1] = count
-        for lane in range(lanes.start[dc], count):
-            lanes.cost[lane] = region.lane_cost[dc, lanes.market[lane]]
-            lanes.allowance[lane] = arrays.allowance[dc, lanes.market[lane]]
 
 
 @kernel
@@ -132,7 +141,11 @@ def relax(arrays: Arrays, region: Region, prices: Floats, slack: float, scratch:
     while place < len(region.options):
         dc = arrays.dc[region.options[place]]
         to_beat = math.inf if region.forced[dc] else _value_to_beat(region, chosen, ranked)
-        place = _choose_option(arrays, region, prices, place, to_beat, slack, scratch)
+        chosen.first[dc], model = place, region.model[dc]
+        if model != dc and (region.forced[model] or not region.forced[dc]):  # then it had no less to beat
+            place = _copy_choice(arrays, region, dc, to_beat, scratch)
+        else:
+            place = _choose_option(arrays, region, prices, place, to_beat, slack, scratch)
         if chosen.choice[dc] >= 0 and not region.forced[dc]:
             _rank(chosen, ranked, dc)
             ranked += 1
@@ -176,6 +189,21 @@ def _rank(chosen: Choices, ranked: int, dc: int) -> None:
         ranking[at] = ranking[at - 1]
         at -= 1
     ranking[at] = dc
+
+
+@inlined
+def _copy_choice(arrays: Arrays, region: Region, dc: int, to_beat: float, scratch: Scratch) -> int:
+    """Give a DC the values of its model, and its choice if that is below `to_beat`. Returns the end of its options."""
+    chosen, model, start = scratch.chosen, region.model[dc], scratch.lanes.start
+    place, apart = chosen.first[dc], chosen.first[dc] - chosen.first[model]
+    while place < len(region.options) and arrays.dc[region.options[place]] == dc:
+        chosen.value[place] = chosen.value[place - apart]
+        place += 1
+    if chosen.choice[model] >= 0 and chosen.value[chosen.choice[model]] < to_beat:
+        chosen.choice[dc], chosen.size[dc] = chosen.choice[model] + apart, chosen.size[model]
+        for at in range(chosen.size[dc]):
+            chosen.taken[start[dc] + at] = chosen.taken[start[model] + at]
+    return place
 
 
 @inlined
