@@ -29,15 +29,17 @@ from stockpoint.solving import ROUNDING, Clock
 _STEPS = 30
 """The steps in one round of ascent."""
 _MOST_ROUNDS = 40
-_ROOT_PATIENCE, _BRANCH_PATIENCE = (7, 0.01), (2, 0.1)
+_ROOT_PATIENCE, _BRANCH_PATIENCE = (7, 0.01), (2, 0.3)
 """The fewest rounds, and the share of the open gap that a round must close for there to be another."""
+_OVERSHOOT = 0.2
+"""Below the root, the ascent aims past the best cost by this share of the root's gap, or its steps would be too short."""
 _NEAR = 0.003
 """Below the root, local search is spent only on networks within this share of the best."""
 _WORK_PER_CALL = 20_000_000
 """Steps times lanes and options: about how much the kernel does before the clock is read again."""
 _KNAPSACK_WORK = 30
 """How many times more work a step takes where DCs have capacities."""
-_ROUGHNESS, _WIDE_GAP = 0.05, 0.03
+_ROUGHNESS, _WIDE_GAP = 0.15, 0.03
 """The knapsacks together may leave this share of the open gap unproven, counting a gap as this wide at most."""
 _QUEUE_BYTES = 400_000_000
 """Past this much in waiting nodes the search goes depth first, which needs next to no memory."""
@@ -55,6 +57,7 @@ class Search:
     nodes: int = 0
     _dropped: float = math.inf
     """The least bound of anything ruled out."""
+    _root_bound: float = math.inf
     _polished: set[bytes] = field(default_factory=set)
 
     def __post_init__(self) -> None:
@@ -114,7 +117,7 @@ class Search:
             return []
         ascent = self._ascend(node, region)
         if not self.nodes:
-            self.prices = ascent.prices
+            self.prices, self._root_bound = ascent.prices, ascent.bound
         self.nodes += 1
         node = replace(node, bound=max(node.bound, ascent.bound), prices=ascent.prices)
         if self._ruled_out(node.bound):
@@ -162,7 +165,7 @@ class Search:
             gap = min(self._cutoff - max(bound, node.bound), _WIDE_GAP * self.best.cost)
             self._scratch.knapsack.tolerance[0] = _ROUGHNESS * max(gap, 0.0) / np.count_nonzero(self.best.option >= 0)
             for _ in range(_STEPS // at_once):
-                target = self.best.cost * (1 + 1e-6)
+                target = self.best.cost * (1 + 1e-6) + _OVERSHOOT * max(self.best.cost - self._root_bound, 0.0)
                 bound = ascend(self.arrays, region, ascent, target, enough, at_once, self._scratch)
                 if not chosen.excess.any():  # every market has one DC: the best network of the region
                     self._offer(settled(self.arrays, None, chosen.supplier, chosen.choice >= 0)[0])
