@@ -15,6 +15,7 @@ from stockpoint.design.search.improve import DEAR_TOLL, local_search, settled
 from stockpoint.design.search.nodes import (
     Node,
     available,
+    favourite_options,
     narrowed,
     open_shares,
     region_of,
@@ -23,6 +24,7 @@ from stockpoint.design.search.nodes import (
 )
 from stockpoint.design.search.options import Arrays, Network
 from stockpoint.design.search.relaxation import Region, Scratch, relax, shortlist
+from stockpoint.design.search.tabu import walked
 from stockpoint.design.search.twins import models, still_alike
 from stockpoint.solving import ROUNDING, Clock
 
@@ -35,6 +37,8 @@ _OVERSHOOT = 0.2
 """Below the root, the ascent aims past the best cost by this share of the root's gap, or its steps would be too short."""
 _NEAR = 0.003
 """Below the root, local search is spent only on networks within this share of the best."""
+_WALKS, _WALK_STEPS = (8, 32, 128, 512, 2048), 0.2
+"""A search that has taken so many nodes stops for a tabu walk, of this many steps for each node and DC."""
 _WORK_PER_CALL = 20_000_000
 """Steps times lanes and options: about how much the kernel does before the clock is read again."""
 _KNAPSACK_WORK = 30
@@ -61,7 +65,7 @@ class Search:
     _polished: set[bytes] = field(default_factory=set)
 
     def __post_init__(self) -> None:
-        self._scratch = Scratch.of(self.arrays)
+        self._scratch, self._likely = Scratch.of(self.arrays), self.best.option
         self.best, self._paid = settled(self.arrays, self.best.option, self.best.supplier)
         overhead = max(self.best.cost - self._paid.sum(), 0.05 * self.best.cost)
         # Where capacity is scarce, a market bears the fixed costs in proportion to the room that it takes.
@@ -118,7 +122,11 @@ class Search:
         ascent = self._ascend(node, region)
         if not self.nodes:
             self.prices, self._root_bound = ascent.prices, ascent.bound
+            self._likely = favourite_options(self.arrays, node, ascent.use)
         self.nodes += 1
+        if self.nodes in _WALKS and not self.arrays.limited:
+            steps = round(_WALK_STEPS * self.nodes * len(node.forced))
+            self._offer(walked(self.arrays, self.best, self._likely, steps, self.clock))
         node = replace(node, bound=max(node.bound, ascent.bound), prices=ascent.prices)
         if self._ruled_out(node.bound):
             return []
@@ -133,11 +141,8 @@ class Search:
             return []
         node, kept, least_rise = narrowed(self.arrays, node, region, self._scratch.chosen, self._cutoff - bound)
         self._dropped = min(self._dropped, bound + least_rise)
-        alike = self._alike(node, region)
+        alike = still_alike(models(self.arrays, node.options, region.lane_cost), node.forced)
         return split_on_dcs(self.arrays, node, ascent.use[kept], alike) or self._on_lanes(node, region, ascent, alike)
-
-    def _alike(self, node: Node, region: Region) -> list[Ints]:
-        return still_alike(models(self.arrays, node.options, region.lane_cost), node.forced)
 
     def _on_lanes(self, node: Node, region: Region, ascent: Ascent, alike: list[Ints]) -> list[Node]:
         lane_cost = np.where(available(self.arrays, node)[:, None], region.lane_cost, np.inf)
@@ -183,10 +188,8 @@ class Search:
     def _round(self, node: Node, region: Region, ascent: Ascent) -> None:
         """Try the network of the DCs that the relaxation opens most, each with its most used option."""
         arrays = self.arrays
-        share = open_shares(arrays, node, ascent.use, self._alike(node, region))
-        order = np.argsort(ascent.use, kind="stable")
-        option = np.full(len(share), -1, np.int64)
-        option[arrays.dc[region.options[order]]] = region.options[order]
+        share = open_shares(arrays, node, ascent.use, still_alike(region.model, node.forced))
+        option = favourite_options(arrays, node, ascent.use)
         most_open = np.argsort(-np.where(option >= 0, share + node.forced, -1.0), kind="stable")
         to_hold_demand = np.searchsorted(np.cumsum(arrays.capacity[most_open]), arrays.mean.sum()) + 1
         option[most_open[arrays.number_open or max(to_hold_demand, round(share.sum())) :]] = -1

@@ -89,6 +89,13 @@ def open_shares(arrays: Arrays, node: Node, use: Floats, alike: list[Ints]) -> F
     return share
 
 
+def favourite_options(arrays: Arrays, node: Node, use: Floats) -> Ints:
+    """For each DC, the option that the relaxation uses most, or -1 if it has none left."""
+    by_use, option = node.options[np.argsort(use, kind="stable")], np.full(len(node.forced), -1, np.int64)
+    option[arrays.dc[by_use]] = by_use
+    return option
+
+
 def split_on_dcs(arrays: Arrays, node: Node, use: Floats, alike: list[Ints]) -> list[Node]:
     """Split on what the relaxation is least sure of: the number of DCs, one DC, or its options. Empty if on none."""
     owner, undecided = arrays.dc[node.options], available(arrays, node) & ~node.forced

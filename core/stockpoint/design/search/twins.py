@@ -15,6 +15,8 @@ from stockpoint.design.search.options import Arrays
 def models(arrays: Arrays, options: Ints, lane_cost: Floats) -> Ints:
     """For each DC, the first of its kind that a node of the search has left the same options and lanes."""
     model = np.arange(len(arrays.kind))
+    if (arrays.kind == model).all():
+        return model
     seen: dict[tuple[int, bytes, bytes], int] = {}
     places = np.searchsorted(options, arrays.first)
     for dc in np.flatnonzero((np.bincount(arrays.kind)[arrays.kind] > 1) & (np.diff(places) > 0)):
