@@ -34,7 +34,7 @@ _MOST_ROUNDS = 40
 _ROOT_PATIENCE, _BRANCH_PATIENCE = (7, 0.01), (2, 0.3)
 """The fewest rounds, and the share of the open gap that a round must close for there to be another."""
 _OVERSHOOT = 0.2
-"""Below the root, the ascent aims past the best cost by this share of the root's gap, or its steps would be too short."""
+"""Below the root, the ascent aims past the best cost by this share of the root's gap, which lengthens its steps."""
 _NEAR = 0.003
 """Below the root, local search is spent only on networks within this share of the best."""
 _WALKS, _WALK_STEPS = (8, 32, 128, 512, 2048), 0.2
@@ -81,7 +81,7 @@ class Search:
         arrays = self.arrays
         if floor >= self._cutoff:
             return floor
-        self.best = local_search(arrays, self.best, self._scratch, self.clock)
+        self._offer(self.best)
         root = Node(
             bound=floor,
             prices=self._paid if self.prices is None else self.prices,
@@ -205,5 +205,6 @@ class Search:
         if promising and key not in self._polished:
             self._polished.add(key)
             network = local_search(self.arrays, network, self._scratch, self.clock)
+            self._polished.add(network.option.tobytes())
         if network.cost < self.best.cost:
             self.best = network

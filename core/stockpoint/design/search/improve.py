@@ -23,12 +23,17 @@ _CHEAP_TOLL, DEAR_TOLL = 0.003, 0.1
 
 
 def settled(
-    arrays: Arrays, option: Ints | None, supplier: Ints | None, opened: Flags | None = None, first_toll: float = 0.0
+    arrays: Arrays,
+    option: Ints | None,
+    supplier: Ints | None,
+    opened: Flags | None = None,
+    first_toll: float = 0.0,
+    to_beat: float = math.inf,
 ) -> tuple[Network, Floats]:
     """The network that these choices settle into, and what each market pays there. Any choice may be left open.
 
     `opened` are DCs to begin with, beside those that have an option or a market. With no `first_toll`, markets
-    first go where they would with no capacities.
+    first go where they would with no capacities. A network that costs more than `to_beat` even then is not made to fit.
     """
     dcs, markets = arrays.lane_cost.shape
     option = np.full(dcs, -1, np.int64) if option is None else option
@@ -45,7 +50,7 @@ def settled(
     if arrays.number_open and np.count_nonzero(draft.option >= 0) != arrays.number_open:
         cost = math.inf
     elif arrays.limited:
-        cost = _fitted(arrays, draft)
+        cost = _fitted(arrays, draft) if cost < to_beat else math.inf
     return Network(draft.option, draft.supplier, cost), paid
 
 
@@ -99,11 +104,13 @@ def local_search(arrays: Arrays, network: Network, scratch: Scratch, clock: Cloc
             if option[dc] < 0:
                 continue
             option[dc], supplier[supplier == dc] = -1, -1
-        without, paid = settled(arrays, option, supplier)
+        without, paid = settled(arrays, option, supplier, to_beat=network.cost)
         if arrays.number_open and np.count_nonzero(without.option >= 0) >= arrays.number_open:
             best = without
         else:
-            best = min([without, *_with_one_more(arrays, without, paid, tried, scratch)], key=lambda each: each.cost)
+            drafts = _with_one_more(arrays, without, paid, tried, scratch)
+            others = (settled(arrays, *draft, to_beat=network.cost)[0] for draft in drafts)
+            best = min([without, *others], key=lambda each: each.cost)
         if best.cost < network.cost * _BETTER:
             network, since = best, 0
     return network
@@ -116,7 +123,10 @@ def _sample_options(arrays: Arrays) -> Ints:
     return np.unique(places[count > 0])
 
 
-def _with_one_more(arrays: Arrays, network: Network, paid: Floats, tried: Ints, scratch: Scratch) -> Iterator[Network]:
+def _with_one_more(
+    arrays: Arrays, network: Network, paid: Floats, tried: Ints, scratch: Scratch
+) -> Iterator[tuple[Ints, Ints]]:
+    """Options and suppliers with each of the likeliest newcomers open."""
     closed, first_of_kind = np.flatnonzero(network.option < 0), np.zeros(len(arrays.kind), bool)
     first_of_kind[closed[np.unique(arrays.kind[closed], return_index=True)[1]]] = True
     shut = tried[first_of_kind[arrays.dc[tried]]]
@@ -134,4 +144,4 @@ def _with_one_more(arrays: Arrays, network: Network, paid: Floats, tried: Ints, 
         option[dc] = newcomer
         if chosen.value[chosen.choice[dc]] < 0 or arrays.number_open or arrays.limited:
             supplier[chosen.taken[scratch.lanes.start[dc] :][: chosen.size[dc]]] = dc
-        yield settled(arrays, option, supplier)[0]
+        yield option, supplier
