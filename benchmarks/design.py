@@ -1,6 +1,6 @@
 """Design: the paper's example, its large frontier beside a direct MILP, and growth.
 
-python -m benchmarks.design [example] [frontier] [milp] [point] [growth] [--seeds 0 1]
+python -m benchmarks.design [example] [frontier] [milp] [point] [growth] [alike] [--seeds 0 1]
 """
 
 from __future__ import annotations
@@ -105,7 +105,15 @@ def _growth(seeds: Sequence[int]) -> Rows:
             yield pool.submit(_grown, *case).result()
 
 
-PARTS = {"example": _example, "frontier": _frontier, "milp": _milp, "point": _point, "growth": _growth}
+def _alike(seeds: Sequence[int]) -> Rows:
+    yield "DCs", "Markets", "Seed", "Cost", "Gap", "Seconds"
+    for dcs, markets in ((50, 100), (50, 250), (100, 400), (200, 1000)):
+        for seed in seeds[:3]:
+            report = solve(all_alike(seed, 20, dcs, markets, max_service_time=0), Limits(30)).report
+            yield dcs, markets, seed, f"{report.cost:,.0f}", _gap(report), f"{report.seconds:.1f}"
+
+
+PARTS = {part.__name__.lstrip("_"): part for part in (_example, _frontier, _milp, _point, _growth, _alike)}
 
 
 def main() -> None:

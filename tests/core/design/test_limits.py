@@ -7,12 +7,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.design_cases import from_coordinates, with_capacities, with_copies
+from benchmarks.design_cases import all_alike, from_coordinates, with_capacities, with_copies
 from stockpoint import Limits, Status
 from stockpoint._numerics.jit import compiling
 from stockpoint.design import DC, Lane, Market, Plant, Problem, acetic_acid, evaluate, frontier, simulate, solve
 from stockpoint.design.search import branching
+from stockpoint.design.search.improve import settled
+from stockpoint.design.search.options import Options
 from stockpoint.design.search.pools import Knapsack, Pool, best_pool_within
+from stockpoint.design.search.tabu import walked
+from stockpoint.solving import Clock
 from tests.support.design_cases import enumerated_cost, location_model_cost, small_case, tangle
 
 EXACT = Limits(gap=0)
@@ -57,6 +61,43 @@ def test_identical_dcs_agree_with_enumeration(seed, monkeypatch):
     monkeypatch.setattr(branching, "local_search", lambda arrays, network, scratch, clock: network)
     problem = with_copies(with_capacities(from_coordinates(seed, 1, 2, 5), seed, needed=2), 2)
     agrees_with_enumeration(replace(problem, number_of_dcs=[None, 3][seed % 2]))
+
+
+@pytest.mark.parametrize("kind", ["both", "dcs"])
+def test_copies_of_dcs_with_many_options_agree_with_enumeration(kind):
+    """One copy of each pair may be forced open or shut, so a copy is valued now from its twin and now on its own."""
+    solved = 0
+    for seed in range(40):
+        problem = limited(small_case(seed, kind, dcs=2, markets=4), seed)
+        copies = [replace(dc, name=f"{dc.name} again", open=[None, None, True, None][seed % 4]) for dc in problem.dcs]
+        again = {dc.name: copy.name for dc, copy in zip(problem.dcs, copies, strict=True)}
+        lanes = [
+            replace(
+                lane,
+                source=again.get(lane.source, lane.source),
+                destination=again.get(lane.destination, lane.destination),
+            )
+            for lane in problem.lanes
+        ]
+        number = problem.number_of_dcs and problem.number_of_dcs + 1
+        doubled = replace(problem, dcs=[*problem.dcs, *copies], lanes=[*problem.lanes, *lanes], number_of_dcs=number)
+        solved += agrees_with_enumeration(doubled)
+    assert solved >= 10
+
+
+@pytest.mark.parametrize("number", [None, 3])
+def test_a_tabu_walk_finds_the_best_dcs_and_keeps_those_that_are_forced(number):
+    problem = without_stock_costs(all_alike(0, 1, 12, 30, number_of_dcs=number))
+    problem = replace(problem, dcs=[replace(dc, open=dc.name == "DC 1" or None) for dc in problem.dcs])
+    arrays = Options.of(problem).arrays
+    start = settled(arrays, np.where(np.arange(12) < 3, arrays.first[:-1], -1), None)[0]
+    sets = (np.array([True, *rest]) for rest in itertools.product((False, True), repeat=11))
+    best = min(
+        arrays.fixed_cost[dcs].sum() + arrays.lane_cost[dcs].min(axis=0).sum()
+        for dcs in sets
+        if number in (None, dcs.sum())
+    )
+    assert start.cost > walked(arrays, start, arrays.first[:-1], 200, Clock()).cost == pytest.approx(best)
 
 
 def test_ten_identical_dcs_at_each_site_are_proven_at_the_cost_of_one():

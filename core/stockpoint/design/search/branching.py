@@ -37,6 +37,8 @@ _OVERSHOOT = 0.2
 """Below the root, the ascent aims past the best cost by this share of the root's gap, which lengthens its steps."""
 _NEAR = 0.003
 """Below the root, local search is spent only on networks within this share of the best."""
+_FEW_LANES, _FEW_NODES, _TIGHT = 1000, 8, 1e-4
+"""In so small a problem, a few nodes mostly find the best network within a tight gap sooner than local search does."""
 _WALKS, _WALK_STEPS = (8, 32, 128, 512, 2048), 0.2
 """A search that has taken so many nodes stops for a tabu walk, of this many steps for each node and DC."""
 _WORK_PER_CALL = 20_000_000
@@ -75,6 +77,10 @@ class Search:
     @property
     def _cutoff(self) -> float:
         return self.best.cost * (1 - max(0.999 * self.clock.limits.gap, ROUNDING / 2))
+
+    @property
+    def _soon_proven(self) -> bool:
+        return self.arrays.lane_cost.size <= _FEW_LANES and self.nodes < _FEW_NODES and self.clock.limits.gap <= _TIGHT
 
     def run(self, floor: float = 0.0) -> float:
         """Search until the gap is closed or the clock says stop, and return the lower bound: `floor` or better."""
@@ -202,7 +208,7 @@ class Search:
     def _offer(self, network: Network) -> None:
         key = network.option.tobytes()
         promising = self.nodes <= 1 or network.cost < self.best.cost * (1 + _NEAR)
-        if promising and key not in self._polished:
+        if promising and key not in self._polished and not self._soon_proven:
             self._polished.add(key)
             network = local_search(self.arrays, network, self._scratch, self.clock)
             self._polished.add(network.option.tobytes())
