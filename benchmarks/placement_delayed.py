@@ -26,7 +26,7 @@ ONE_FACTOR = {1: 7_450, 11: 6_012_000, 20: 271_000, 26: 4_778_000}
 """The cost with the proven service times and one factor on all inner safety stocks, on the problems of `--marks`."""
 _MOST_PERIODS, _CELLS_A_SIMULATION = 200_000, 25_000_000
 _FEWEST_SIMULATIONS = 5
-_MARGIN_OF_MEAN, _MARGIN_OF_MOST = 0.2, 0.55
+_MARGIN_OF_MEAN, _MARGIN_OF_MOST = 0.15, 0.5
 """In points: the margins that will do for the average of the customers, and for nine in ten of them."""
 
 

@@ -22,7 +22,7 @@ def new_stock_model(problem: Problem) -> StockModel:
     model = (
         ForecastModel(look_ahead(problem, chain))
         if needs_outlook(problem, chain)
-        else StockModel(chain, pool_demand(chain))
+        else StockModel(chain, pool_demand(chain), may_draw=True)
     )
     problem._models[:] = [model]
     return model

@@ -57,6 +57,9 @@ def _solve_expedited(model: StockModel, clock: Clock, suggested: list[Ints]) -> 
 
         times = improve(model, times, clock)
     plan = model.kept_plan(times)
+    if model.drawn_for_each_plan.any():  # the search saw only estimates of their stock
+        plans = plan, *map(model.kept_plan, [model.limits.earliest, *suggested])
+        plan = min(plans, key=lambda each: (bool(each.violations), each.cost))
     if plan.violations:  # the safety stock of whole units or lots is jagged, so a maximum can bar every way through
         return clock.infeasible(plan.violations) if bound == math.inf else clock.stopped(bound)
     return clock.found(plan, plan.cost, bound)

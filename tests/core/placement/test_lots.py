@@ -52,10 +52,24 @@ def test_a_lot_is_seen_along_paths_that_rejoin():
     assert assert_borne_out(Problem(stages, arcs, [Demand("End", 10, 3)], 0.25))["Part"].base_stock == 300
 
 
-def test_lots_that_share_a_demand_get_an_allowance_that_errs_on_the_safe_side():
+def diamond():
     middle = [Stage("A", 1, 1, order_quantity=30), Stage("B", 1, 1, order_quantity=50)]
     arcs = [Arc("Part", "A"), Arc("Part", "B"), Arc("A", "End"), Arc("B", "End")]
-    problem = Problem([Stage("Part", 3, 1), *middle, Stage("End", 1, 1)], arcs, [Demand("End", 10, 3)], 0.25)
+    return Problem([Stage("Part", 4, 1), *middle, Stage("End", 1, 1)], arcs, [Demand("End", 10, 3)], 0.25)
+
+
+def test_a_demand_that_rejoins_through_two_lots_gets_the_least_whole_lots_that_meet_the_target():
+    demand, left = stats.norm(40, 6).ppf((np.arange(200) + 0.5) / 200)[:, None, None], (np.arange(100) + 0.5) / 100
+    orders = 30 * np.ceil(demand / 30 - left[:, None]) + 50 * np.ceil(demand / 50 - left)
+    part = at_once(diamond())["Part"]
+    assert part.base_stock == np.quantile(orders, 0.95, method="inverted_cdf") == 110
+    assert part.service_level == pytest.approx(np.mean(orders <= 110), abs=0.005)
+    assert part.average_stock == pytest.approx(np.maximum(110 - orders, 0).mean(), rel=0.03)
+
+
+def test_past_the_limit_on_drawing_such_lots_get_an_allowance_that_errs_on_the_safe_side(monkeypatch):
+    monkeypatch.setattr("stockpoint.placement.sizing.sampled.choice._CELLS_IN_ALL", 0)
+    problem = diamond()
     plan = at_once(problem)
     assert plan["Part"].prediction == "at least"
     assert simulate(problem, plan).expedited.service_level[0] > plan["Part"].service_level

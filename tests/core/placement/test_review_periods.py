@@ -18,6 +18,7 @@ from stockpoint.placement import (
     examples,
     solve,
 )
+from stockpoint.placement.modelling import stock_model
 from stockpoint.solving import InvalidProblem, Limits, Status
 
 CELANESE = examples.celanese()
@@ -104,7 +105,11 @@ def test_small_networks_with_every_feature_match_enumeration(policy):
             assert solution.report.status is Status.INFEASIBLE
         else:
             assert solution.plan.feasible
-            assert solution.plan.cost == pytest.approx(best, rel=1e-5, abs=1e-9)
+            model = stock_model(problem)  # the search's own prices: a plan may size some stages afresh
+            delays = model.delays(solution.plan.service_time[model.chain.listed_at])
+            cost = model.costs(np.arange(4), delays, model.shifts(delays)).sum()
+            assert cost == pytest.approx(best, rel=1e-5, abs=1e-9)
+            assert solution.plan.cost == pytest.approx(cost, rel=0.02 * model.drawn_for_each_plan.any() + 1e-9)
 
 
 def test_a_policy_is_proven_optimal_where_it_cannot_change_any_order():

@@ -128,11 +128,16 @@ def test_lumpy_demand_is_stocked_in_whole_orders_all_the_way_up():
 
 
 def test_unlike_demands_pool_as_gamma_and_the_prediction_says_so():
-    found = plan_of([Stage("A", 2, 1)], [], [Demand("A", 1, distribution="poisson", order_size=9), Demand("A", 3, 4)])[
-        "A"
-    ]
-    assert found.base_stock == pytest.approx(stats.gamma.ppf(0.95, 64 / 50, scale=50 / 8))
+    found = plan_of([Stage("A", 2, 1)], [], [Demand("A", 9, distribution="poisson"), Demand("A", 15, 4)])["A"]
+    assert found.base_stock == pytest.approx(stats.gamma.ppf(0.95, 48**2 / 50, scale=50 / 48))
     assert found.prediction == "approximate"
+
+
+def test_rare_large_orders_beside_a_steady_demand_are_not_taken_for_gamma():
+    demands = [Demand("A", 1, distribution="poisson", order_size=30), Demand("A", 10, 1)]
+    found, orders = plan_of([Stage("A", 2, 1)], [], demands)["A"], np.arange(5)
+    given = stats.poisson.pmf(orders, 2 / 30) @ stats.norm.cdf(found.base_stock - 30 * orders, 20, 2**0.5)
+    assert given == pytest.approx(0.95, abs=0.005)
 
 
 @pytest.mark.parametrize(

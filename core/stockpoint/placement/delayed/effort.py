@@ -16,7 +16,7 @@ from stockpoint.solving import Fault, InvalidProblem
 # A pair is the least and the most.
 _CELLS_A_STEP = 400_000
 _CELLS_FOR_TARGETS = 12_000_000, 140_000_000
-_CELLS_TO_SHARPEN = 300_000_000
+_CELLS_TO_SHARPEN = 400_000_000
 _CELLS_AT_ONCE = 12_000_000
 _CELLS_KEPT = 9_000_000
 _MOST_CELLS = 40_000_000
@@ -32,6 +32,7 @@ _MEMORIES_FOR_TARGETS = 600
 _USUAL_PERIODS_FOR_TARGETS = 40_000
 """Either leaves a service level of 95% with a standard error of about a third of a point."""
 _MOST_PERIODS_TO_SHARPEN = 700_000
+"""For up to a hundred stages, where a run should be quick. Larger chains may take more, in proportion."""
 _ERROR_OF_EACH, _ERROR_OF_AVERAGE = 0.0025, 0.001
 """The standard errors that will do for the service of nine customers in ten, and for the average of all."""
 _ARCS_A_STAGE = 8
@@ -92,7 +93,7 @@ class Effort:
         wanted = max(np.quantile(errors, 0.9) / _ERROR_OF_EACH, own**0.5 * average_error / _ERROR_OF_AVERAGE) ** 2
         cells = max(own * _CELLS_TO_SHARPEN, _CELLS_FOR_TARGETS[1])  # many items average out each other's errors
         periods = cells / self.stages / (1 + len(part.arcs) / len(part) / _ARCS_A_STAGE)
-        most = self.share * min(periods, _MOST_PERIODS_TO_SHARPEN) / done.periods
+        most = self.share * min(periods, _MOST_PERIODS_TO_SHARPEN * max(self.stages / 100, 1)) / done.periods
         count = round(min(wanted * done.count, most)) - done.count
         return Stretch(count=count, periods=done.periods) if count > 0 else None
 

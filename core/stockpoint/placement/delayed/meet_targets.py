@@ -17,8 +17,8 @@ from stockpoint.placement.delayed.terms import Terms, supplying
 
 _PERIODS_KEPT = 12_000_000
 """The most periods kept, over all targets. Neighbours are much alike, so a sample of a long run loses little."""
-_MOST_CUSHION = 0.003
-"""A target is raised by half a standard error, so that chance more often meets it, but by no more than this."""
+_SMALL_ERROR, _MOST_CUSHION = 0.0015, 0.003
+"""A target is raised by what its standard error is above a small one, so that chance does not leave it far short."""
 _SURELY = 4
 """A longer run is taken to move no service by more than so many standard errors."""
 _PERIODS_FOR_SPREAD = 1_000
@@ -115,7 +115,7 @@ class _Trial:
             allowed = 1 - terms.targets[row, measure]
             level = sample.least_level(allowed, self._lowest[row, measure])
             luck.append(sample.luck(level))
-            cushion = min(float(np.linalg.norm(luck[-1])) / 2, _MOST_CUSHION, allowed / 4)
+            cushion = min(max(float(np.linalg.norm(luck[-1])) - _SMALL_ERROR, 0.0), _MOST_CUSHION, allowed / 4)
             wanted[row] = max(wanted[row], sample.least_level(allowed - cushion, level))
             missed[row] |= wanted[row] > terms.highest[row] and sample.failing(terms.highest[row]) > allowed
         self.luck = np.array(luck)

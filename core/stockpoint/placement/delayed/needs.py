@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stockpoint._numerics.arrays import Flags, Floats, Ints
-from stockpoint.placement.simulation.draws import POISSON_TOLERANCE
-from stockpoint.placement.simulation.rules import COUNTED, LUMPS, NORMAL, PRO_RATA, Rules, Timing
+from stockpoint.placement.simulation.draws import POISSON_TOLERANCE, first_parts
+from stockpoint.placement.simulation.rules import Rules, Timing
 
 
 class Like(NamedTuple):
@@ -116,24 +116,7 @@ class Block:
         return (times.repeat(spell, axis=1) if spell > 1 else times)[:, random.integers(spell) :][:, :periods]
 
     def _first_parts(self, demand: Floats, span: Floats | float, fraction: Floats) -> Floats:
-        """Draws of how much of the `demand` of each `span` of time comes in the first `fraction` of it."""
-        timing, split, random = self.timing, self.like.split, self.random
-        mean, variance, size = (each[self.stages, None] for each in (timing.mean, timing.variance, timing.order_size))
-        if split == PRO_RATA:
-            return fraction * demand
-        if split == LUMPS:
-            return demand * (random.random(demand.shape) < fraction)
-        if split == NORMAL:
-            std_dev = np.sqrt(fraction * (1 - fraction) * span * variance)
-            return fraction * demand + std_dev * random.standard_normal(demand.shape)
-        share = fraction
-        if self.like.more_varied_than_poisson:
-            shape = span * mean**2 / (variance - mean * size)
-            first, rest = np.maximum(fraction, 1e-9) * shape, (1 - fraction) * shape
-            share = random.beta(first, rest, demand.shape) * (fraction > 0)
-        if split == COUNTED:
-            return size * random.binomial(np.round(np.maximum(demand, 0.0) / size).astype(np.int64), share)
-        return share * demand
+        return first_parts(self.timing, self.stages[:, None], demand, span, fraction, self.random)
 
 
 def _running_total(values: Floats) -> Floats:

@@ -17,13 +17,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stockpoint._numerics.arrays import Flags, Floats, Ints
-from stockpoint._numerics.jit import kernel
 from stockpoint.placement.delayed.needs import Block, Like, delayed_by, likenesses
 from stockpoint.placement.delayed.parts import Part
 from stockpoint.placement.delayed.targets import stage_targets
 from stockpoint.placement.plan import Plan
 from stockpoint.placement.simulation.draws import DemandDraws
-from stockpoint.placement.simulation.ordering import LOT_ROUNDING, in_lots, left_of_lots
+from stockpoint.placement.simulation.ordering import left_of_lots, orders_placed
 from stockpoint.placement.simulation.rules import Levels, Rules, Timing, filling_time
 from stockpoint.placement.sizing.model import StockModel
 
@@ -157,7 +156,7 @@ class Course:
             asked[row] += np.maximum(demand, 0.0)
         arcs = list(zip(part.suppliers.tolist(), self.rules.units[part.arcs].tolist(), strict=True))
         for row, stage in reversed(list(enumerate(part.stages.tolist()))):
-            orders = paths.need[row] = self._orders(stage, due[row], left[row], lot=self.rules.lot[stage])
+            orders = paths.need[row] = self._orders(stage, due[row], left[row])
             placed = np.maximum(orders, 0.0, out=paths.placed[row, 1:])
             for supplier, units in arcs[part.into[row] : part.into[row + 1]]:
                 due[supplier] += orders if units == 1 else units * orders
@@ -165,23 +164,12 @@ class Course:
             placed.cumsum(out=placed)
             asked[row].cumsum(out=asked[row])
 
-    def _orders(self, stage: int, demand: Floats, left: float, lot: float) -> Floats:
+    def _orders(self, stage: int, demand: Floats, left: float, *, with_lot: bool = True) -> Floats:
         """What the stage orders in each period, when it opens with `left` above its base stock."""
-        rules, levels = self.rules, self.levels.values[self.levels.start[stage] : self.levels.start[stage + 1]]
-        like = self.like[stage]
-        period, offset, deliveries = like.review_period, like.review_offset, like.deliveries
-        if period == 1 and lot == 0 and len(levels) == 1:
+        levels = self.levels.values[self.levels.start[stage] : self.levels.start[stage + 1]]
+        if len(levels) == 1 and self.like[stage].review_period == 1 and not self.rules.lot[stage]:
             return demand
-        total = np.cumsum(demand)[offset::period] - left
-        total += np.resize(levels - levels.mean(), len(total))
-        if lot > 0 and rules.lot_is_minimum[stage]:
-            _round_to_minimum_lots(total, lot, rules.lot_multiple[stage])
-        elif lot > 0:
-            total = lot * np.ceil(total / lot - LOT_ROUNDING)
-        orders = np.zeros(len(demand))
-        slots = orders[offset :: period // deliveries]
-        slots[:] = np.repeat(np.diff(total, prepend=0.0) / deliveries, deliveries)[: len(slots)]
-        return orders
+        return orders_placed(self.model.chain, stage, demand, levels - levels.mean(), left, with_lot=with_lot)
 
     def _expected_due(self, part: Part, periods: int) -> Floats:
         """Where reviews make demand run in a cycle, it is that of a run with no chance and no lots."""
@@ -192,7 +180,7 @@ class Course:
         np.add.at(expected, part.selling, chain.demands.mean[part.demands, None])
         for row, stage in reversed(list(enumerate(part.stages.tolist()))):
             arcs = slice(part.into[row], part.into[row + 1])
-            orders = self._orders(stage, expected[row], left=0.0, lot=0.0)
+            orders = self._orders(stage, expected[row], left=0.0, with_lot=False)
             expected[part.suppliers[arcs]] += chain.units[part.arcs[arcs], None] * orders
             due = delayed_by(np.maximum(expected[row], 0.0), self.rules.service_time[stage])
             expected[row] = due if self.timing.mean[stage] > 0 else 1.0
@@ -210,12 +198,3 @@ class Course:
                 rows = np.array(every[first : first + size]) if size > 1 else slice(every[first], every[first] + 1)
                 stages = part.stages[rows]
                 yield rows, Block(rules, self.timing, like, stages, at_least[stages], random)
-
-
-@kernel
-def _round_to_minimum_lots(total: Floats, lot: float, multiple: float) -> None:
-    """Replace the running total needed at each review by the running total ordered."""
-    ordered = 0.0
-    for review in range(len(total)):
-        ordered += in_lots(total[review] - ordered, lot, True, multiple)
-        total[review] = ordered

@@ -20,6 +20,8 @@ from stockpoint.solving import Fault, InvalidProblem
 _COUNTED = (Distribution.POISSON, Distribution.NEGATIVE_BINOMIAL)
 _SLIGHT_SKEW = 0.01
 """Skewed demands with less than this share of a stage's variance say nothing of its tail."""
+_LARGE_LUMP, _UNLIKE = 0.4, 1.5
+"""A demand's *lump* is its variance over its mean: large from this share of a deviation, unlike from this ratio."""
 _TOO_LARGE = 1e100
 
 
@@ -43,7 +45,8 @@ class Pooled:
     `safety_factor` stands for a service level, and `cycle_factor` for a cycle service level. NaN is no target, and a
     stage that serves several kinds meets them all. Demand that is not `normal` is counted in whole orders of
     `order_size` where that is above 0, and is gamma otherwise. `law_fits` is false where that law only shares the
-    mean and variance of a sum of unlike demands.
+    mean and variance of a sum of unlike demands. It is also `misshapen` where one of those comes in lumps that are
+    large beside the sum's deviation, and unlike that law's own.
     """
 
     mean: Floats
@@ -54,6 +57,7 @@ class Pooled:
     normal: Flags
     order_size: Floats
     law_fits: Flags
+    misshapen: Flags
     lots: LotsBelow
 
     @cached_property
@@ -109,6 +113,14 @@ def pool_demand(chain: Chain) -> Pooled:
     order_size = np.where(_same(least_size, most_size), most_size, 0.0)
     # A gamma law with more spread than mean has a very long tail, which a sum of mostly normal demand does not have.
     mostly_normal = (variance > mean**2) & (skewed_variance < _SLIGHT_SKEW * variance)
+    law_fits = (skews == 0) | (variance == 0) | _same(variance, deviations**2) | _same(variance, mean * order_size)
+    misshapen = ~law_fits
+    if misshapen.any():
+        lumps = np.where(skewed & (demands.mean > 0), demands.std_dev**2 / np.maximum(demands.mean, 1e-300), 0.0)[live]
+        none = np.zeros((1, len(lumps)))
+        largest = spread(chain, demands.stage[live], amounts=none, deviations=none, size=lumps).most
+        odd_lump = largest * (mostly_normal | (largest * mean > _UNLIKE * variance))
+        misshapen &= np.maximum(odd_lump, most_size * (order_size == 0)) > _LARGE_LUMP * np.sqrt(variance)
     return Pooled(
         mean=mean,
         std_dev=np.sqrt(variance),
@@ -117,7 +129,8 @@ def pool_demand(chain: Chain) -> Pooled:
         fill_rate=fill_rate,
         normal=(skews == 0) | mostly_normal,
         order_size=order_size,
-        law_fits=(skews == 0) | (variance == 0) | _same(variance, deviations**2) | _same(variance, mean * order_size),
+        law_fits=law_fits,
+        misshapen=misshapen,
         lots=LotsBelow.of(chain, mean),
     )
 

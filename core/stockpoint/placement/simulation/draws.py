@@ -10,6 +10,7 @@ import numpy as np
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint.placement.network.chain import Demands
 from stockpoint.placement.records import Distribution
+from stockpoint.placement.simulation.rules import COUNTED, LUMPS, NORMAL, PRO_RATA, Timing
 
 POISSON_TOLERANCE = 1e-7
 """Counted demand is Poisson if its variance is within this share of its mean."""
@@ -49,6 +50,36 @@ class SteadyDraws:
         varies = variance - orders > POISSON_TOLERANCE * variance
         rate = _gamma(orders, variance - orders, periods, random) if varies else orders
         return np.asarray(size * random.poisson(rate, periods), float)
+
+
+def first_parts(
+    timing: Timing,
+    stages: Ints | int,
+    demand: Floats,
+    span: Floats | float,
+    fraction: Floats | float,
+    random: np.random.Generator,
+) -> Floats:
+    """Draws of how much of the `demand` of each `span` of time comes in the first `fraction` of it.
+
+    The `stages` broadcast against the demand, which must divide in the same way at all of them.
+    """
+    split, size = np.max(timing.split[stages]), timing.order_size[stages]
+    mean, variance = timing.mean[stages], timing.variance[stages]
+    if split == PRO_RATA:
+        return fraction * demand
+    if split == LUMPS:
+        return demand * (random.random(demand.shape) < fraction)
+    if split == NORMAL:
+        std_dev = np.sqrt(fraction * (1 - fraction) * span * variance)
+        return fraction * demand + std_dev * random.standard_normal(demand.shape)
+    share, spread = fraction, variance - mean * size
+    if np.all(spread > POISSON_TOLERANCE * variance):
+        shape = span * mean**2 / spread
+        share = random.beta(np.maximum(fraction, 1e-9) * shape, (1 - fraction) * shape, demand.shape) * (fraction > 0)
+    if split == COUNTED:
+        return size * random.binomial(np.round(np.maximum(demand, 0.0) / size).astype(np.int64), share)
+    return share * demand
 
 
 def _gamma(mean: float, variance: float, periods: int, random: np.random.Generator) -> Floats:

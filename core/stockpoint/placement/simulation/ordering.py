@@ -8,6 +8,7 @@ import numpy as np
 
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint._numerics.jit import inner, kernel
+from stockpoint.placement.network.chain import Chain
 from stockpoint.placement.simulation.rules import Levels, Rules, Timing
 
 LOT_ROUNDING = 1e-9
@@ -42,6 +43,40 @@ def left_of_lots(rules: Rules, timing: Timing, random: np.random.Generator) -> F
     used = np.where(timing.grain > 0, in_orders, lot * random.random(len(lot)))
     outlasts_a_review = rules.lot > np.where(rules.lot_is_minimum, timing.mean * rules.review_period, 0.0)
     return used % lot * outlasts_a_review * (timing.mean + timing.variance > 0)
+
+
+def orders_placed(
+    chain: Chain, stage: int, demand: Floats, levels: Floats, left: Floats | float, *, with_lot: bool = True
+) -> Floats:
+    """One stage's orders in each period from 0, worked out on running totals. `demand` may have a row for each run.
+
+    The stage orders up to these `levels` at the reviews of its cycle, and opens with `left` in stock.
+    """
+    period, offset, deliveries = chain.review_period[stage], chain.review_offset[stage], chain.deliveries[stage]
+    lot = chain.lot[stage] * with_lot
+    if period == 1 and lot == 0 and not levels.any():
+        return demand
+    total = np.cumsum(demand, axis=-1)[..., offset::period] - left
+    if levels.any():
+        total += levels[np.arange(total.shape[-1]) % len(levels)]
+    if lot > 0 and chain.lot_is_minimum[stage]:
+        _round_to_minimum_lots(np.atleast_2d(total), lot, chain.lot_multiple[stage])
+    elif lot > 0:
+        total = lot * np.ceil(total / lot - LOT_ROUNDING)
+    orders = np.zeros(demand.shape)
+    slots, parts = orders[..., offset :: period // deliveries], np.diff(total, prepend=0.0)
+    slots[:] = parts if deliveries == 1 else np.repeat(parts / deliveries, deliveries, axis=-1)[..., : slots.shape[-1]]
+    return orders
+
+
+@kernel
+def _round_to_minimum_lots(total: Floats, lot: float, multiple: float) -> None:
+    """In each run, replace the running total needed at each review by the running total ordered."""
+    for run in range(len(total)):
+        ordered = 0.0
+        for review in range(total.shape[1]):
+            ordered += in_lots(total[run, review] - ordered, lot, True, multiple)
+            total[run, review] = ordered
 
 
 @kernel

@@ -38,8 +38,7 @@ class CyclicStage:
         self.review, self.cycle = Review.of(chain, stage), int(chain.cycles.order_cycle[stage])
         self.reviews = np.arange(self.review.offset, self.cycle, self.review.period)
         self.policy = POLICIES[chain.policy[stage]]
-        self.blurred = demand.overlap is not None or self.review.deliveries > 1
-        """Whether orders are parts or blends of demands, and so no longer follow the law of those."""
+        self.blurred = bool(supply.blurred[stage])
         self.law = Law.GAMMA if self.blurred and not pooled.normal[stage] else Law(pooled.law[stage])
         self.unit = float(pooled.order_size[stage]) if self.law is Law.COUNTS else 1.0
         self.demand, self.usual = demand.in_units_of(self.unit), pooled.at(np.array([stage]))
@@ -75,7 +74,7 @@ class CyclicStage:
 
 
 class CyclicRows:
-    """A `Sizer` for one cyclic stage at several delays.
+    """`Formulas` for one cyclic stage at several delays.
 
     A row whose demand is not the usual one keeps the pattern of orders. It is counted in a unit that grows with its
     mean, so that only its variance and its lot differ.
@@ -113,7 +112,10 @@ class CyclicRows:
         ):
             if not np.isnan(target):
                 floor = np.maximum(floor, risk(self.shape - lowest[:, None]).least_stock(np.full(len(floor), target)))
-        base = self.shape.mean(axis=1) - lowest + floor
+        return self.stock_at((self.shape.mean(axis=1) - lowest + floor) * self._unit)
+
+    def stock_at(self, base: Floats) -> Stock:
+        stage, base = self._stage, base / self._unit
         constant = stage.policy is Policy.CONSTANT_BASE_STOCK
         safety = base - (self._covered.max(axis=1) if constant else self._covered.mean(axis=1))
         early = self._orders.mean * stage.lead_time_varies * (np.maximum(-self._net_times, 0) @ stage.chances)
@@ -124,6 +126,14 @@ class CyclicRows:
             return np.where(np.abs(amount) > 1e-9 * self._orders.mean, amount, 0.0) * self._unit
 
         return Stock.of(safety=in_units(safety), cycle=in_units(cycle), early=in_units(early), base=in_units(base))
+
+    def pattern(self) -> tuple[Floats, Floats]:
+        periods = np.arange(self._stage.cycle)[None]
+        return self.shape * self._unit[:, None], np.maximum(self._due_between(periods - 1, periods)[0], 0.0)
+
+    @property
+    def whole_unit(self) -> float:
+        return float(self._unit[0]) * (self._law is Law.COUNTS)
 
     def average_stock(self, base: Floats) -> Floats:
         periods = np.arange(self._stage.cycle)[None]

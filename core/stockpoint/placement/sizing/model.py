@@ -34,7 +34,7 @@ _LEFT_TO_SEARCH = 0.05
 """Pricing stops with this share of the time limit left, so that what has been priced can still be searched."""
 _PROBES = 8
 """About how many stock levels are tried in the search for one."""
-_WORK_A_CYCLIC_STAGE = 10_000
+_WORK_A_CYCLIC_STAGE = _WORK_ON_A_DRAW = 10_000
 
 
 class StockModel:
@@ -42,15 +42,16 @@ class StockModel:
 
     `reach` is the service time, beyond the inbound one, at which a stage needs no base stock. Where `orders_shift`,
     some stage's orders depend on its service times, so cost tables hold only for the orders they were made with.
+    With `may_draw`, some stages are sized on a draw of steady demand: see `Supply`.
     """
 
-    def __init__(self, chain: Chain, pooled: Pooled) -> None:
-        self.chain, self.pooled, self.supply = chain, pooled, Supply(chain, pooled)
+    def __init__(self, chain: Chain, pooled: Pooled, *, may_draw: bool = False) -> None:
+        self.chain, self.pooled, self.supply = chain, pooled, Supply(chain, pooled, may_draw=may_draw)
         self.draws: DemandDraws = SteadyDraws(chain.demands)
         self.pricing = Pricing(self.supply)
         self.leads, self.classic = self.supply.leads, self.supply.classic
         self.reach, self.cyclic = self.pricing.reach, self.pricing.cyclic
-        self.orders_shift = bool(chain.targets_vary[chain.customers].any())
+        self.orders_shift = self.supply.orders_shift
         self.least_delay = self._least_delays()
         self.tabled_shifts: Shifts = {}
         self._network: CostNetwork | None = None
@@ -116,6 +117,7 @@ class StockModel:
         stages, delays = entries(network.first_delay, sizes)
         wanted = np.flatnonzero(stale[stages] & self.allows(stages, delays))
         work = np.where(self.classic, 1, _PROBES * self.supply.work + self.chain.cyclic * _WORK_A_CYCLIC_STAGE // sizes)
+        work[self.pricing.sampled] = _WORK_ON_A_DRAW
         polls = np.cumsum(work[stages[wanted]]) // _WORK_BETWEEN_POLLS
         costs = network.costs.copy()
         for place, rows in enumerate(np.split(wanted, np.flatnonzero(np.diff(polls)) + 1)):
@@ -135,8 +137,13 @@ class StockModel:
         chain, pooled, stages, listed = self.chain, self.pooled, np.arange(len(self.chain)), self.chain.as_listed
         delays, demand = self.delays(service_times), demand or pooled.at(stages)
         shifts = self.shifts(delays)
-        stock = self.stock(stages, delays, shifts)
-        service, average_stock = self.pricing.outcome(delays, shifts, demand, stock.base)
+        stock, pricing = self.stock(stages, delays, shifts), self.pricing
+        if len(moved := np.flatnonzero(self.drawn_for_each_plan)):
+            varying = np.flatnonzero(chain.targets_vary).tolist()
+            shapes = {j: self._cyclic_row(j, delays, shifts, demand).pattern()[0][0] for j in varying}
+            pricing = pricing.following({j: shape - shape.min() for j, shape in shapes.items()})
+            stock.put(moved, pricing.stock(moved, delays[moved], shifts, demand.take(moved)))
+        service, average_stock = pricing.outcome(delays, shifts, demand, stock.base)
         return Plan(
             stages=chain.listed_names,
             inbound_service_time=listed(delays + service_times),
@@ -161,6 +168,11 @@ class StockModel:
             breaches=tuple(self._breaches(service_times, delays, stock)),
         )
 
+    @cached_property
+    def drawn_for_each_plan(self) -> Flags:
+        """The stages whose stock in a plan may differ a little from that in the tables."""
+        return (self.supply.periods_drawn > 0) & ~self.supply.tabled_on_draw
+
     def kept_plan(self, service_times: Ints) -> Plan:
         """`plan`, worked out once: the rules of thumb often have the same service times as the best plan."""
         if (key := service_times.tobytes()) not in self._plans:
@@ -180,20 +192,24 @@ class StockModel:
         orders_a_lot = chain.lot / np.where(pooled.order_size > 0, pooled.order_size, np.inf)
         rough = ~pooled.law_fits | supply.gets_lots | chain.lot_is_minimum | (chain.targets_vary & (chain.lot > 0))
         rough |= ~np.isclose(orders_a_lot, orders_a_lot.round())
-        rough[[j for j, stage in self.cyclic.items() if stage.blurred and not pooled.normal[j]]] = True
+        rough |= (supply.blurred & ~pooled.normal) | (drawn := supply.periods_drawn > 0)
         spare = supply.allows_for_lots | ((supply.own_lots.kind == Lot.UNCOUNTED) & pooled.law_fits)
         spare |= (supply.step < 1) & ~rough
-        return np.where(spare, "at least", np.where(rough, "approximate", "exact"))
+        return np.where(spare & ~drawn, "at least", np.where(rough, "approximate", "exact"))
 
     def _targets(self, delays: Ints, shifts: Shifts, demand: PeriodDemand, base: Floats) -> Iterator[Target]:
         """The base stock at each review, for the stages where it varies."""
         chain = self.chain
         for j in sorted(np.flatnonzero(chain.targets_vary).tolist(), key=chain.listed_at.__getitem__):
-            stage, own = self.cyclic[j], slice(j, j + 1)
-            (levels,), (safety,) = CyclicRows(stage, delays[own], shifts[j], demand.take(own)).targets(base[own])
+            stage = self.cyclic[j]
+            (levels,), (safety,) = self._cyclic_row(j, delays, shifts, demand).targets(base[j : j + 1])
             if np.ptp(levels) > 1e-9 * np.abs(levels).max():
                 for period, level, spare in zip(stage.reviews.tolist(), levels.tolist(), safety.tolist(), strict=True):
                     yield Target(chain.names[j], period, stage.cycle, base_stock=level, safety_stock=spare)
+
+    def _cyclic_row(self, stage: int, delays: Ints, shifts: Shifts, demand: PeriodDemand) -> CyclicRows:
+        own = slice(stage, stage + 1)
+        return CyclicRows(self.cyclic[stage], delays[own], shifts[stage], demand.take(own))
 
     def _breaches(self, service_times: Ints, delays: Ints, stock: Stock) -> Iterator[Fault]:
         chain, stockless_at = self.chain, delays + service_times + self.reach
@@ -238,6 +254,7 @@ class StockModel:
         if self.orders_shift:
             return np.zeros(len(chain), np.bool_)
         stepped = (self.pooled.law == Law.COUNTS) | chain.cyclic | supply.gets_lots | supply.allows_for_lots
+        stepped |= supply.tabled_on_draw
         uneven = (chain.lead_time_std_dev > 0) | (~chain.charged_on_hand & ~np.isnan(self.pooled.fill_rate))
         batches = (chain.lot > 0) | (chain.review_period > 1)
         may_fall = stepped | (~self.classic & (uneven | (batches & ~chain.charged_on_hand)))

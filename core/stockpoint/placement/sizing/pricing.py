@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from copy import copy
 
 import numpy as np
 
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint._numerics.losses import Law
-from stockpoint.placement.network.orders import cyclic_demands
 from stockpoint.placement.network.pooling import PeriodDemand
 from stockpoint.placement.sizing.classic import classic_stock
 from stockpoint.placement.sizing.cyclic import CyclicStage
+from stockpoint.placement.sizing.sampled.sizer import SampledRows, Sampler
 from stockpoint.placement.sizing.steady import steady_groups
-from stockpoint.placement.sizing.stock import Service, Sizer, Stock
+from stockpoint.placement.sizing.stock import Formulas, Service, Sizer, Stock
 from stockpoint.placement.sizing.supply import Supply
 
 Shifts = dict[int, Floats]
@@ -27,15 +28,20 @@ class Pricing:
     """Each method takes rows of a stage and a delay, sorted by stage, and the demand of each row."""
 
     def __init__(self, supply: Supply) -> None:
-        chain, pooled = supply.chain, supply.pooled
-        self.supply, self.reach = supply, supply.leads.reach(chain)
-        self.cyclic = {
-            j: CyclicStage(supply, j, demand)
-            for j, demand in cyclic_demands(chain, pooled.mean, pooled.std_dev).items()
-        }
+        chain = supply.chain
+        self.supply, self.reach = supply, supply.reach
+        self.cyclic = {j: CyclicStage(supply, j, demand) for j, demand in supply.cyclic_demands.items()}
+        self.sampled, self._sampler = supply.tabled_on_draw, Sampler(supply, {})
         self._closed_form = supply.classic & ~chain.charged_on_hand
         self._worth_keeping = ~self._closed_form & ~chain.upstream_of(chain.targets_vary)
         self._kept_keys, self._kept = np.zeros(0, np.int64), Stock.none(0)
+
+    def following(self, levels: Mapping[int, Floats]) -> Pricing:
+        """For one plan, whose varying `levels` are known: the stages whose orders they move are sized on a draw too."""
+        pricing = copy(self)
+        pricing.sampled, pricing._sampler = self.supply.periods_drawn > 0, Sampler(self.supply, levels)
+        pricing._sampler.least = {key: each for key, each in self._sampler.least.items() if self.sampled[key[0]]}
+        return pricing
 
     def stock(self, stages: Ints, delays: Ints, shifts: Shifts, demand: PeriodDemand) -> Stock:
         """The least stock that meets each target and any minimum."""
@@ -87,6 +93,19 @@ class Pricing:
         return service, average
 
     def _sizers(self, stages: Ints, delays: Ints, shifts: Shifts, demand: PeriodDemand) -> Iterator[tuple[Ints, Sizer]]:
+        sampled = self.sampled[stages]
+        rest = np.flatnonzero(~sampled)
+        for rows, formulas in self._formulas(stages[rest], delays[rest], shifts, demand.take(rest)):
+            yield rest[rows], formulas
+        drawn = np.unique(stages[sampled])
+        for j in drawn[np.argsort(self.supply.chain.parts[drawn], kind="stable")].tolist():  # a network at a time
+            own = np.arange(*np.searchsorted(stages, [j, j + 1]))
+            for rows, formulas in self._formulas(stages[own], delays[own], shifts, demand.take(own)):
+                yield own[rows], SampledRows(self._sampler, j, delays[own[rows]], formulas)
+
+    def _formulas(
+        self, stages: Ints, delays: Ints, shifts: Shifts, demand: PeriodDemand
+    ) -> Iterator[tuple[Ints, Formulas]]:
         cyclic = self.supply.chain.cyclic[stages]
         steady = np.flatnonzero(~cyclic)
         for rows, group in steady_groups(self.supply, stages[steady], delays[steady], demand.take(steady)):
@@ -117,11 +136,13 @@ class Pricing:
         )
 
     def _allowance(self, stages: Ints, delays: Ints) -> Floats:
-        """What lots downstream add to the base stock, where their orders are not traced."""
+        """What lots downstream add to the base stock, where their orders are neither traced nor drawn."""
         chain, pooled = self.supply.chain, self.supply.pooled
         if not self.supply.allows_for_lots.any():
             return np.zeros(len(stages))
         net_times = np.maximum(delays + chain.lead_time[stages] + chain.review_period[stages] - 1, 0.0)
         variance = pooled.std_dev[stages] ** 2 * net_times
         allowance = pooled.lots.allowance(stages, pooled.strictest_factor[stages], variance)
-        return allowance * (self.supply.allows_for_lots[stages] & (delays > -self.reach[stages]))
+        return allowance * (
+            self.supply.allows_for_lots[stages] & ~self.sampled[stages] & (delays > -self.reach[stages])
+        )

@@ -49,7 +49,7 @@ def steady_groups(
 
 
 class SteadyStages:
-    """A `Sizer`. Inside, amounts are counted in each stage's `_unit`."""
+    """`Formulas` for many stages. Inside, amounts are counted in each stage's `_unit`."""
 
     def __init__(self, supply: Supply, stages: Ints, delays: Ints, demand: PeriodDemand) -> None:
         chain, first = supply.chain, stages[0]
@@ -86,10 +86,20 @@ class SteadyStages:
         ):
             if (given := ~np.isnan(target)).any():
                 base[given] = np.maximum(base[given], risk().take(given).least_stock(target[given]))
+        return self.stock_at(base * self._unit)
+
+    def stock_at(self, base: Floats) -> Stock:
         unit = self._unit
         return Stock.of(
-            safety=(base - self._covered) * unit, cycle=self._cycle * unit, early=self._early * unit, base=base * unit
+            safety=base - self._covered * unit, cycle=self._cycle * unit, early=self._early * unit, base=base
         )
+
+    def pattern(self) -> tuple[Floats, Floats]:
+        return np.zeros((len(self._stages), 1)), np.ones(1)
+
+    @property
+    def whole_unit(self) -> float:
+        return float(self._unit[0]) * (self._law is Law.COUNTS)
 
     def average_stock(self, base: Floats) -> Floats:
         level = base / self._unit

@@ -63,6 +63,20 @@ class Sizer(Protocol):
     def service(self, base: Floats) -> Service: ...
 
 
+class Formulas(Sizer, Protocol):
+    """A `Sizer` that works by formulas."""
+
+    @property
+    def whole_unit(self) -> float:
+        """What the first row's base stock is a multiple of, or 0."""
+
+    def pattern(self) -> tuple[Floats, Floats]:
+        """By row and review, the base stock but for a constant; and by period, the first row's expected demand."""
+
+    def stock_at(self, base: Floats) -> Stock:
+        """The kinds of stock that these base stocks hold."""
+
+
 def refuse_past_limit(stage: str, terms: int) -> None:
     if terms > MAX_TERMS:
         message = (

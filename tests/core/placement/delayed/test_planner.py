@@ -136,7 +136,7 @@ def test_the_run_that_sets_the_customers_stock_goes_on_while_its_error_is_wide(m
     z = (left - 100) / 20
     short = 20 * (norm.pdf(z) - z * norm.sf(z)) - np.maximum(-left, 0)
     given = norm.cdf(z).mean() if target == "service_level" else 1 - short.mean() / 100
-    assert given == pytest.approx(0.9005, abs=0.003)
+    assert given == pytest.approx(0.9, abs=0.003)
 
 
 def test_a_cancel_with_much_left_to_simulate_gives_no_plan(monkeypatch):

@@ -110,11 +110,11 @@ def test_each_distribution_and_lot_gives_the_predicted_service_and_suppliers_do_
     assert (found.service_level[:2] > 0.94).all()
 
 
-def test_a_minimum_lot_under_varying_targets_is_not_relied_on_and_the_prediction_says_so():
+def test_a_minimum_lot_under_varying_targets_gives_its_target_and_no_more():
     own = {"plant": reviewed(4, minimum_lot=200), "hub": reviewed(3)}
     problem, plan = network(Policy.CONSTANT_SAFETY_STOCK, **own)
-    assert plan["plant"].prediction == "at least"
-    assert simulate(problem, plan, 50_000).expedited.service_level[0] > plan["plant"].service_level + 0.01
+    assert plan["plant"].prediction == "approximate"
+    assert simulate(problem, plan, 50_000).expedited.service_level[0] == pytest.approx(0.95, abs=0.01)
 
 
 def test_the_normal_formula_fails_ten_units_once_every_ten_days_and_poisson_demand_does_not():
