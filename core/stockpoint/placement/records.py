@@ -96,8 +96,7 @@ class Stage:
     `holding_cost`, for a unit and a year, replaces the holding rate times the cumulative cost. `unit_value` is
     that cumulative cost itself, in place of `cost_added`. `lead_times` is a discrete distribution, as pairs of lead
     time and probability; it replaces `lead_time` and `lead_time_std_dev`. One of `service_level`, `safety_factor`,
-    `fill_rate` and `cycle_service_level` replaces the target that the stage would pool. A demand on the stage still
-    gets any target that it gives itself.
+    `fill_rate` and `cycle_service_level` replaces the target that the stage takes from its demand.
 
     The stage orders in periods `review_offset`, `review_offset + review_period` and so on, and splits each order
     into `deliveries_per_review` equal parts at equal intervals. An order is a whole number of `order_quantity`, and

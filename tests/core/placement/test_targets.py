@@ -81,17 +81,6 @@ def line(**settings):
     return Problem(stages, [Arc("A", "B"), Arc("B", "C")], [Demand("C", 100, 10)], 0.25, **settings)
 
 
-def test_a_target_on_a_stage_replaces_the_setting_but_not_its_own_demands_higher_one():
-    def shop(stage, demand):
-        problem = Problem([Stage("A", 4, 1, **stage)], [], [Demand("A", 100, 30, **demand)], 0.2, service_level=0.98)
-        return solve(problem).plan["A"]
-
-    assert shop({"service_level": 0.9}, {}).service_level == pytest.approx(0.9)
-    assert shop({"service_level": 0.9}, {"service_level": 0.8}).service_level == pytest.approx(0.9)
-    assert shop({"service_level": 0.9}, {"service_level": 0.99}).service_level == pytest.approx(0.99)
-    assert shop({"service_level": 0.9}, {"fill_rate": 0.999}).fill_rate == pytest.approx(0.999)
-
-
 def test_under_a_fill_rate_the_stock_on_the_shelf_is_charged_unless_the_problem_says_otherwise():
     plan = solve(line(fill_rate=0.9)).plan
     assert plan.cost == pytest.approx(27.01, abs=0.005)

@@ -14,7 +14,7 @@ from stockpoint._numerics.special import ndtri
 from stockpoint.placement.faults import record_faults
 from stockpoint.placement.network.chain import NO_LIMIT, POLICIES, Chain, Demands
 from stockpoint.placement.network.cycles import find_cycles
-from stockpoint.placement.records import TARGETS, Arc, Demand, Distribution, Inputs, LeadTimeFormula, ReviewModel, Stage
+from stockpoint.placement.records import TARGETS, Arc, Distribution, Inputs, LeadTimeFormula, ReviewModel, Stage
 from stockpoint.solving import Fault, InvalidProblem
 
 DEFAULT_SERVICE_LEVEL = 0.95
@@ -56,7 +56,6 @@ def build_chain(problem: Inputs) -> Chain:
     whole_lots = np.maximum(np.ceil(minimum / np.where(multiple > 0, multiple, 1.0) - 1e-9), 1.0)
     lot = np.where(multiple > 0, whole_lots * multiple, minimum)
     least_safety = _column(stages, "min_safety_stock")
-    safety_factor, fill_rate, cycle_service_level = _stage_targets(stages, problem.demands, demands.stage)
     policy_number = {policy: place for place, policy in enumerate(POLICIES)}
     return Chain(
         names=tuple(number),
@@ -75,9 +74,9 @@ def build_chain(problem: Inputs) -> Chain:
         min_service_time=_column(stages, "min_service_time").astype(np.int64),
         max_service_time=latest.astype(np.int64),
         can_hold_stock=_column(stages, "can_hold_stock").astype(np.bool_),
-        safety_factor=safety_factor,
-        fill_rate=fill_rate,
-        cycle_service_level=cycle_service_level,
+        safety_factor=_safety_factors(stages),
+        fill_rate=_column(stages, "fill_rate"),
+        cycle_service_level=_column(stages, "cycle_service_level"),
         min_safety_stock=np.where(least_safety > 0, least_safety, -np.inf),
         max_safety_stock=np.fmin(_column(stages, "max_safety_stock"), np.inf),
         review_period=period,
@@ -153,14 +152,6 @@ def _lead_times(stages: Sequence[Stage], added: Floats) -> tuple[Floats, Floats,
 def _targets(records: Sequence[object]) -> Floats:
     """Rows of safety factors, fill rates and cycle service levels."""
     return np.array([_safety_factors(records), _column(records, "fill_rate"), _column(records, "cycle_service_level")])
-
-
-def _stage_targets(stages: Sequence[Stage], demands: Sequence[Demand], selling: Ints) -> Floats:
-    """A stage's target replaces those that it would pool, but never one that a demand on the stage gives itself."""
-    targets = _targets(stages)
-    overridden = np.flatnonzero(~np.isnan(targets).all(axis=0)[selling])
-    np.fmax.at(targets.T, selling[overridden], _targets([demands[row] for row in overridden.tolist()]).T)
-    return targets
 
 
 def _demands(problem: Inputs, number: dict[str, int]) -> Demands:
