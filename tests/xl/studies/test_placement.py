@@ -329,3 +329,24 @@ def test_a_missed_target_is_not_hidden_by_another_items_lower_one():
     put(sheets, "Stages", 3, "Lead time", None)
     sheets["Lead times"] = [["Stage", "Lead time", "Probability"], ["Store 0.0", 1, 0.9], ["Store 0.0", 30, 0.1]]
     assert "below the target" in problems(result_of(sheets), "warning")["Stages!B3"]
+
+
+@pytest.mark.parametrize(
+    ("stage", "demand", "warned"),
+    [
+        ({"Service level": 0.9}, {"Service level": 0.99}, True),
+        ({"Safety factor": 1}, {"Safety factor": 3}, True),
+        ({"Service level": 0.99}, {"Fill rate": 0.98}, True),
+        ({"Service level": 0.99}, {"Service level": 0.9}, False),
+        ({"Service level": 0.9}, {}, False),
+    ],
+)
+def test_a_stages_target_that_overrides_a_higher_one_of_its_demand_is_warned_of(stage, demand, warned):
+    notices = [notice for notice in result_of(shop(stage, demand)).notices if "may not get" in notice.message]
+    assert [(str(each.address), "Demand!C2" in each.message) for each in notices] == [("Stages!C2", True)] * warned
+
+
+def test_a_gamma_demand_with_a_vast_deviation_is_warned_of():
+    notices = result_of(shop(demand={"Std dev": 2000, "Distribution": "gamma", "Fill rate": 0.95})).notices
+    (notice,) = (each for each in notices if each.severity == "warning")
+    assert "100 times the mean" in notice.message and "orders of about 200,000" in notice.message

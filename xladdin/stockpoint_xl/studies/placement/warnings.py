@@ -15,6 +15,8 @@ from stockpoint_xl.tables.items.slips import Slip, warn_once
 
 _DOUBTFUL_DEVIATION = 1.5
 """With a deviation this many times the mean, the normal curve has demand below zero in a quarter of all periods."""
+_LONG_TAILED, _ABSURD_DEVIATION = (Distribution.GAMMA, Distribution.NEGATIVE_BINOMIAL), 30
+"""Even one sale in two years of days has a deviation of under this many times its mean."""
 _MEANS_AGREE = 0.02
 _NEAR_TARGET = 0.02
 _POOR_FILL_RATE = 0.7
@@ -32,6 +34,7 @@ def warn_of_slips(inputs: Inputs) -> None:
         _costs_left_out,
         _values_counted_twice,
         _demand_counted_twice,
+        _targets_lowered,
         _doubtful_demand,
         _doubtful_lead_times,
         _unused_lead_times,
@@ -206,11 +209,34 @@ def _demand_counted_twice(inputs: Inputs) -> Iterable[Slip]:
             yield demands[name], "Mean", message
 
 
+def _targets_lowered(inputs: Inputs) -> Iterable[Slip]:
+    """A target on Stages overrides that of the stage's own demand, even a higher one or one of another kind."""
+    stages = inputs["Stages"].by("Stage")
+    for row in inputs["Demand"]:
+        stage = stages.get(row["Stage"])
+        if stage is None or row.filled.isdisjoint(_TARGETS) or not (row.ok and stage.ok):
+            continue
+        asked, used = (next(filter(each.given, sorted(_TARGETS)), None) for each in (row, stage))
+        if asked and used and (asked != used or stage[used] < row[asked]):
+            message = (
+                f"'{row['Stage']}' is planned for this {used} of {stage[used]:.1%}, so its demand may not get the "
+                f"{asked} of {row[asked]:.1%} in {row.cell(asked)}. Clear this cell to meet that."
+            )
+            yield stage, used, message
+
+
 def _doubtful_demand(inputs: Inputs) -> Iterable[Slip]:
     for row in inputs["Demand"]:
         mean, std_dev = row["Mean"], row["Std dev"]
-        normal = (row["Distribution"] or inputs.settings["Distribution"]) == Distribution.NORMAL
-        if row.ok and normal and std_dev and std_dev > _DOUBTFUL_DEVIATION * mean:
+        shape = row["Distribution"] or inputs.settings["Distribution"]
+        if row.ok and shape in _LONG_TAILED and std_dev and std_dev > _ABSURD_DEVIATION * mean > 0:
+            message = (
+                f"The deviation at '{row['Stage']}' ({_figure(std_dev)}) is {std_dev / mean:,.0f} times the mean. As "
+                f"{shape} demand, most units then come in rare orders of about {_figure(std_dev**2 / mean)}, and a "
+                "fill rate calls for stock to match. Check both figures, or plan on the demand history."
+            )
+            yield row, "Std dev", message
+        if row.ok and shape == Distribution.NORMAL and std_dev and std_dev > _DOUBTFUL_DEVIATION * mean:
             message = (
                 f"The deviation at '{row['Stage']}' ({_figure(std_dev)}) is far above the mean "
                 f"({_figure(mean)}), so the normal curve is doubtful. Check both, or "
