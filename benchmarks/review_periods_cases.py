@@ -10,9 +10,10 @@ import numpy as np
 
 from stockpoint.placement import Arc, Demand, Distribution, Policy, Problem, Stage
 from stockpoint.placement.modelling import stock_model
-from stockpoint.placement.sizing.tables import MAX_IDLE
 
 REVIEW_PERIODS = (3, 7, 10, 14, 30)
+
+_LONGEST_IDLE = 40
 
 
 def distribution_network(seed: int, policy: Policy) -> Problem:
@@ -66,7 +67,7 @@ def enumerated(problem: Problem) -> float:
         least = chain.min_service_time[j]
         needs[j] = least + needs[chain.suppliers_of(j)].max(initial=chain.inbound_service_time[j]) + model.reach[j]
         may_idle = j in chain.suppliers and not model.orders_shift
-        most = max(needs[j] + MAX_IDLE * may_idle, inbound.max(initial=0) + model.reach[j])
+        most = max(needs[j] + _LONGEST_IDLE * may_idle, inbound.max(initial=0) + model.reach[j])
         times = np.arange(least, min(chain.max_service_time[j], most) + 1)
         rows, picks = np.nonzero(model.allows(np.array(j), inbound[:, None] - times))
         plans, delays = plans[rows], delays[rows]

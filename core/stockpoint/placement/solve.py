@@ -60,6 +60,8 @@ def _solve_expedited(model: StockModel, clock: Clock, suggested: list[Ints]) -> 
     if model.drawn_for_each_plan.any():  # the search saw only estimates of their stock
         plans = plan, *map(model.kept_plan, [model.limits.earliest, *suggested])
         plan = min(plans, key=lambda each: (bool(each.violations), each.cost))
+    if bound is not None and bound < math.inf:  # a network whose longest waits were not searched proves nothing
+        bound = max(bound - float(plan.annual_cost[model.chain.listed_at] @ model.idling.cut_short), 0.0)
     if plan.violations:  # the safety stock of whole units or lots is jagged, so a maximum can bar every way through
         return clock.infeasible(plan.violations) if bound == math.inf else clock.stopped(bound)
     return clock.found(plan, plan.cost, bound)

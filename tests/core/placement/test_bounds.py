@@ -44,6 +44,41 @@ def test_a_supplier_is_told_to_wait_where_a_min_service_time_would_otherwise_bea
         assert solve(held).report.cost >= best.report.bound * (1 - 1e-9)
 
 
+def slow_branch():
+    stages = [Stage("DC", 60, 10), Stage("Branch", 2, 0)]
+    return Problem(
+        stages, [Arc("DC", "Branch")], [Demand("Branch", 0.002, distribution="poisson", fill_rate=0.95)], 0.2
+    )
+
+
+def late_at_times():
+    stages = [Stage("DC", 1, 10), Stage("Shop", 1, 0, lead_times=((1, 0.88), (20, 0.12)))]
+    demands = [Demand("Shop", 10, 2, service_level=0.9)]
+    return Problem(stages, [Arc("DC", "Shop")], demands, 0.2, lead_time_formula="exact")
+
+
+def large_lot():
+    stages = [Stage("DC", 3, 1), Stage("Shop", 1, 9, order_quantity=900)]
+    return Problem(stages, [Arc("DC", "Shop")], [Demand("Shop", 1, 0.1, fill_rate=0.9)], 0.2)
+
+
+@pytest.mark.parametrize("case", [slow_branch, late_at_times, large_lot])
+def test_no_wait_however_long_beats_the_bound(case):
+    problem = case()
+    solution, model, waits = solve(problem), stock_model(problem), np.arange(3_000)
+    supplier, customer = (model.costs(np.full(len(waits), j), sign * waits, {}) for j, sign in ((0, -1), (1, 1)))
+    assert solution.report.status is Status.OPTIMAL
+    assert solution.report.bound == pytest.approx((supplier + customer).min(), rel=1e-5)
+    assert solution.plan["DC"].service_time > problem.stages[0].lead_time + 40
+
+
+def test_where_long_waits_are_too_many_to_search_the_bound_still_holds(monkeypatch):
+    best = solve(slow_branch()).report.cost
+    monkeypatch.setattr("stockpoint.placement.sizing.idling._MOST_WORK", 0)
+    report = solve(slow_branch()).report
+    assert report.status is Status.FEASIBLE and report.bound <= best < report.cost
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_the_best_plan_is_that_of_enumeration_over_all_service_times(seed):
     rng, problem = random.Random(seed), mixed_chain(seed, size=3)

@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stockpoint._numerics.arrays import Flags, Floats, Ints
-from stockpoint._numerics.losses import Law
 from stockpoint.placement.network.chain import NO_LIMIT, Chain
 from stockpoint.placement.network.orders import repeated
 from stockpoint.placement.network.pooling import PeriodDemand, Pooled
@@ -22,6 +21,7 @@ from stockpoint.placement.plan import Plan, Target
 from stockpoint.placement.search.network import CostNetwork
 from stockpoint.placement.simulation.draws import DemandDraws, SteadyDraws
 from stockpoint.placement.sizing.cyclic import CyclicRows
+from stockpoint.placement.sizing.idling import Idling, idling
 from stockpoint.placement.sizing.own_lots import Lot
 from stockpoint.placement.sizing.pricing import Pricing, Shifts
 from stockpoint.placement.sizing.stock import Stock
@@ -32,9 +32,7 @@ from stockpoint.solving import Clock, Fault
 _WORK_BETWEEN_POLLS = 1_000_000
 _LEFT_TO_SEARCH = 0.05
 """Pricing stops with this share of the time limit left, so that what has been priced can still be searched."""
-_PROBES = 8
-"""About how many stock levels are tried in the search for one."""
-_WORK_A_CYCLIC_STAGE = _WORK_ON_A_DRAW = 10_000
+_WORK_A_CYCLIC_STAGE = 10_000
 
 
 class StockModel:
@@ -116,8 +114,7 @@ class StockModel:
         sizes = np.diff(network.start)
         stages, delays = entries(network.first_delay, sizes)
         wanted = np.flatnonzero(stale[stages] & self.allows(stages, delays))
-        work = np.where(self.classic, 1, _PROBES * self.supply.work + self.chain.cyclic * _WORK_A_CYCLIC_STAGE // sizes)
-        work[self.pricing.sampled] = _WORK_ON_A_DRAW
+        work = self.pricing.work + (self.chain.cyclic | self.pricing.sampled) * _WORK_A_CYCLIC_STAGE // sizes
         polls = np.cumsum(work[stages[wanted]]) // _WORK_BETWEEN_POLLS
         costs = network.costs.copy()
         for place, rows in enumerate(np.split(wanted, np.flatnonzero(np.diff(polls)) + 1)):
@@ -215,7 +212,8 @@ class StockModel:
         chain, stockless_at = self.chain, delays + service_times + self.reach
         stocked = ~chain.can_hold_stock & (delays > -self.reach)
         too_late = service_times > chain.max_service_time
-        idle = (delays < self.least_delay) | (self._may_idle & (service_times > self._latest_useful) & ~too_late)
+        beyond_tables = service_times > self._latest_useful
+        idle = (delays < self.least_delay) | ((self.idling.periods > 0) & beyond_tables & ~too_late)
         for broken, limit, field, what in (
             (service_times < chain.min_service_time, chain.min_service_time, "min_service_time", "its minimum is"),
             (too_late, chain.max_service_time, "max_service_time", "its maximum is"),
@@ -244,25 +242,10 @@ class StockModel:
         return np.where(limited, np.minimum(-self.reach, self.delays(chain.min_service_time)), -NO_LIMIT)
 
     @cached_property
-    def _may_idle(self) -> Flags:
-        """The stages upstream of one whose stock may fall as its net time grows.
-
-        It does so while the base stock stands still: between whole units or lots, between the lumps of a cycle, or at
-        0. It may also do so under a mix of lead times, and wherever a shortage counts as negative stock.
-        """
-        chain, supply = self.chain, self.supply
-        if self.orders_shift:
-            return np.zeros(len(chain), np.bool_)
-        stepped = (self.pooled.law == Law.COUNTS) | chain.cyclic | supply.gets_lots | supply.allows_for_lots
-        stepped |= supply.tabled_on_draw
-        uneven = (chain.lead_time_std_dev > 0) | (~chain.charged_on_hand & ~np.isnan(self.pooled.fill_rate))
-        batches = (chain.lot > 0) | (chain.review_period > 1)
-        may_fall = stepped | (~self.classic & (uneven | (batches & ~chain.charged_on_hand)))
-        unsure = np.flatnonzero(batches & ~may_fall & (np.diff(chain.into) > 0))
-        may_fall[unsure] = self.stock(unsure, -chain.min_service_time[unsure], {}).base == 0
-        return chain.upstream_of(may_fall & (self.pooled.mean > 0))
+    def idling(self) -> Idling:
+        return idling(self.pricing, latest_useful_times(self.chain, self.reach))
 
     @cached_property
     def _latest_useful(self) -> Ints:
         takes = np.where(self.least_delay == -NO_LIMIT, self.reach, -self.least_delay)
-        return latest_useful_times(self.chain, takes, self._may_idle)
+        return latest_useful_times(self.chain, takes, self.idling.periods)

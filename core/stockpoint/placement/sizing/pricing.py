@@ -22,6 +22,9 @@ Shifts = dict[int, Floats]
 
 _DELAYS_A_STAGE = 2**32
 _MOST_KEPT = 2_000_000
+_PROBES = 8
+"""About how many stock levels are tried in the search for one."""
+_WORK_ON_A_DRAW = 2_000
 
 
 class Pricing:
@@ -32,6 +35,8 @@ class Pricing:
         self.supply, self.reach = supply, supply.reach
         self.cyclic = {j: CyclicStage(supply, j, demand) for j, demand in supply.cyclic_demands.items()}
         self.sampled, self._sampler = supply.tabled_on_draw, Sampler(supply, {})
+        self.work = np.where(self.sampled, _WORK_ON_A_DRAW, np.where(supply.classic, 1, _PROBES * supply.work))
+        """By stage: the effort of pricing one delay."""
         self._closed_form = supply.classic & ~chain.charged_on_hand
         self._worth_keeping = ~self._closed_form & ~chain.upstream_of(chain.targets_vary)
         self._kept_keys, self._kept = np.zeros(0, np.int64), Stock.none(0)

@@ -6,30 +6,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from stockpoint._numerics.arrays import Flags, Ints
+from stockpoint._numerics.arrays import Ints
 from stockpoint.placement.network.chain import Chain
 from stockpoint.placement.search.network import CostNetwork, delay_range
 from stockpoint.solving import Fault, InvalidProblem
 
 MAX_TABLE_ENTRIES = 50_000_000
-MAX_IDLE = 40
-"""The most periods that a stage may quote beyond its time if every stage upstream passed its lead time on."""
 
 
-def latest_useful_times(chain: Chain, takes: Ints, may_idle: Flags) -> Ints:
+def latest_useful_times(chain: Chain, takes: Ints, idle: Ints | None = None) -> Ints:
     """The most that each stage may quote, if it `takes` so long with no stock.
 
-    Quoting more than that can only pay where a customer's stock may fall as its net time grows. `may_idle` marks the
-    stages upstream of those.
+    Quoting more than that can only pay where a customer's stock may fall as its net time grows. A stage may
+    then stand `idle` for so many periods more: see `idling`.
     """
     wanted = chain.min_service_time.tolist()
     if chain.lead_time_std_dev.any():  # a later supplier can spare early stock to a stage held to its minimum
         for supplier, customer in zip(chain.suppliers[::-1].tolist(), chain.customers[::-1].tolist(), strict=True):
             wanted[supplier] = max(wanted[supplier], wanted[customer])
     latest = chain.passed_on(takes, least=np.array(wanted), most=chain.max_service_time)
-    if not may_idle.any():
+    if idle is None or not idle.any():
         return latest
-    return chain.passed_on(takes, least=latest + MAX_IDLE * may_idle, most=chain.max_service_time)
+    return chain.passed_on(takes, least=latest + idle, most=chain.max_service_time)
 
 
 def empty_network(chain: Chain, latest: Ints) -> CostNetwork:
