@@ -26,8 +26,8 @@ ONE_FACTOR = {1: 7_450, 11: 6_012_000, 20: 271_000, 26: 4_778_000}
 """The cost with the proven service times and one factor on all inner safety stocks, on the problems of `--marks`."""
 _MOST_PERIODS, _CELLS_A_SIMULATION = 200_000, 25_000_000
 _FEWEST_SIMULATIONS = 5
-_MARGIN_OF_MEAN, _MARGIN_OF_MOST = 0.15, 0.5
-"""In points: the margins that will do for the average of the customers, and for nine in ten of them."""
+_MARGIN_OF_MEAN, _MARGIN_OF_MOST = 0.15, 0.7
+"""In points: the margins that will do for the average of the customers, and for 49 in 50 of them."""
 
 
 def as_marked(problem: Problem) -> Problem:
@@ -50,7 +50,7 @@ def check(problem: Problem, plan: DelayedPlan, cells: float) -> tuple[Floats, fl
         points.append(100 * (found.service_level[selling] - targets))
         costs.append(found.average_stock @ plan.holding_cost)
         if len(points) >= _FEWEST_SIMULATIONS:
-            of_mean, of_most = margins(np.mean(points, axis=1)), np.quantile(margins(points), 0.9)
+            of_mean, of_most = margins(np.mean(points, axis=1)), np.quantile(margins(points), 0.98)
             if of_mean <= _MARGIN_OF_MEAN and of_most <= _MARGIN_OF_MOST:
                 break
     return np.array(points), float(np.mean(costs))

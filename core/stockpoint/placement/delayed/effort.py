@@ -33,8 +33,10 @@ _USUAL_PERIODS_FOR_TARGETS = 40_000
 """Either leaves a service level of 95% with a standard error of about a third of a point."""
 _MOST_PERIODS_TO_SHARPEN = 700_000
 """For up to a hundred stages, where a run should be quick. Larger chains may take more, in proportion."""
-_ERROR_OF_EACH, _ERROR_OF_AVERAGE = 0.0025, 0.001
-"""The standard errors that will do for the service of nine customers in ten, and for the average of all."""
+_ERROR_OF_EACH, _ERROR_OF_AVERAGE = 0.003, 0.001
+"""The standard errors that will do for the service of nearly every customer, and for the average of all."""
+_NEARLY_EVERY = 0.98
+"""The widest of hundreds of errors is partly bad luck in measuring them."""
 _ARCS_A_STAGE = 8
 """So many arcs take as long to simulate as a stage."""
 _LONGEST_LOT = 500
@@ -90,7 +92,9 @@ class Effort:
     def sharpening(self, course: Course, part: Part, errors: Floats, average_error: float) -> Stretch | None:
         """More paths, if those that meet the targets have left wide standard errors and there is work to spare."""
         done, own = self.meeting_targets(course, part), len(part) / self.stages
-        wanted = max(np.quantile(errors, 0.9) / _ERROR_OF_EACH, own**0.5 * average_error / _ERROR_OF_AVERAGE) ** 2
+        wanted = (
+            max(np.quantile(errors, _NEARLY_EVERY) / _ERROR_OF_EACH, own**0.5 * average_error / _ERROR_OF_AVERAGE) ** 2
+        )
         cells = max(own * _CELLS_TO_SHARPEN, _CELLS_FOR_TARGETS[1])  # many items average out each other's errors
         periods = cells / self.stages / (1 + len(part.arcs) / len(part) / _ARCS_A_STAGE)
         most = self.share * min(periods, _MOST_PERIODS_TO_SHARPEN * max(self.stages / 100, 1)) / done.periods
