@@ -64,6 +64,10 @@ class InvalidProblem(ValueError):
         return "\n".join(fault.message for fault in self.faults)
 
 
+class Interrupted(Exception):
+    """Time is up, or the user has cancelled, in the middle of work that has nothing to show yet."""
+
+
 def relative_gap(cost: float | None, bound: float | None) -> float | None:
     """The share of `cost` that a better plan could still save, or None if either figure is missing."""
     if cost is None or bound is None or not (math.isfinite(cost) and math.isfinite(bound)):
@@ -176,10 +180,15 @@ class Clock:
         """Whether time is up or the user has cancelled."""
         return self.remaining <= 0 or self.cancelled()
 
+    def check(self, note: str) -> None:
+        """Say what is being built, and raise `Interrupted` if it should stop."""
+        self.tell(note=note)
+        if self.should_stop():
+            raise Interrupted
+
     def cancelled_while_compiling(self) -> bool:
         """Say why nothing seems to happen, and whether the user has cancelled."""
-        if self.limits.progress is not None:
-            self.limits.progress(Progress(self.seconds, note="Compiling the solver, which happens once"))
+        self.announce("Compiling the solver, which happens once")
         return self.cancelled()
 
     def closed(self, cost: float | None, bound: float | None) -> bool:
@@ -202,6 +211,11 @@ class Clock:
         if self.limits.progress is not None and now - self._told >= self._TELL_EVERY:
             self._told = now
             self.limits.progress(Progress(now, _finite(cost), _finite(bound), note))
+
+    def announce(self, note: str) -> None:
+        """Say that a phase begins, however lately progress was told."""
+        if self.limits.progress is not None:
+            self.limits.progress(Progress(self.seconds, note=note))
 
     def rest(self, share: float = 1.0) -> Limits:
         """Limits for an inner solve that may use `share` of the time left and reports no progress of its own."""

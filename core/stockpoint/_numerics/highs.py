@@ -38,14 +38,13 @@ def run(
     *,
     gap: float | None = None,
     time_limit: float = math.inf,
-    watch: Callable[[float, float], None] | None = None,
+    watch: Callable[[float, float], bool] | None = None,
 ) -> Outcome:
-    """Minimise an LP or a MILP. `watch` is given a MILP's cost and bound as they move."""
+    """Minimise an LP or a MILP. `watch` is given a MILP's cost and bound as they move, and says whether to stop."""
 
     def poll(event: Any) -> None:
-        if watch is not None:
-            watch(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
-        event.interrupt(clock.should_stop())
+        enough = watch is not None and watch(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+        event.interrupt(enough or clock.should_stop())
 
     seconds = max(min(clock.remaining, time_limit), 1e-3)
     integer = any(kind != highspy.HighsVarType.kContinuous for kind in highs.getLp().integrality_)

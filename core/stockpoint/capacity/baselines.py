@@ -10,7 +10,7 @@ from stockpoint.capacity.plan import Plan
 from stockpoint.capacity.problem import Problem
 from stockpoint.capacity.search.knapsack import TIE, ties
 from stockpoint.capacity.search.options import Choice, Options
-from stockpoint.solving import Clock, Limits
+from stockpoint.solving import Clock, Interrupted, Limits
 
 _MOST_TIES = 200
 _PLACEMENT_SHARE = 0.02
@@ -37,12 +37,15 @@ class Sequential:
 
 
 def solve_sequentially(problem: Problem, limits: Limits | None = None) -> Sequential | None:
-    """Problems CAP and SSP in turn, or None if the budget has no plan or time ran out on the curves."""
+    """Problems CAP and SSP in turn, or None if the budget has no plan or time ran out before the search."""
     clock = Clock(limits)
     curves = curves_in_time(problem, clock)
     if curves is None or shortfall(problem, curves):
         return None
-    options = Options(problem, curves)
+    try:
+        options = Options(problem, curves, clock)
+    except Interrupted:
+        return None
     tied, complete = ties(
         options.groups, options.wip, options.spend, options.budget, _MOST_TIES, Clock(clock.rest(0.5))
     )

@@ -72,14 +72,14 @@ def _curve(center: Workcenter, products: Sequence[Product], seed: int) -> Curve:
         points = tuple(zip((demand + simulated.spare).tolist(), simulated.times.tolist(), strict=True))
         capacities = simulated.capacities(lead_times.astype(float))
     capacities = np.minimum.accumulate(np.maximum(capacities, np.nextafter(demand, math.inf) if demand else 0.0))
-    saves = np.diff(capacities, prepend=math.inf) < 0
+    saves = capacities < np.append(math.inf, capacities[:-1])
     return Curve(center.name, demand, lead_times[saves], capacities[saves], points)
 
 
 def _from_table(points: Sequence[tuple[float, float]], interpolate: bool, longest: int) -> tuple[Ints, Floats]:
     """Each whole lead time, with the first point that reaches it, less what a straight line back from there saves."""
     capacities = np.array([capacity for capacity, _ in points], dtype=float)
-    times = np.array([round(time, 9) for _, time in points], dtype=float)  # a formula's 3.0000000000000004 is 3
+    times = np.array([time for _, time in points], dtype=float).round(9)  # a formula's 3.0000000000000004 is 3
     whole = np.arange(math.ceil(times[-1]), min(math.ceil(times[0]), longest) + 1)
     reaching = np.searchsorted(-times, -whole)
     before = np.maximum(reaching - 1, 0)

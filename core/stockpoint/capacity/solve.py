@@ -11,7 +11,7 @@ from stockpoint.capacity.problem import Problem
 from stockpoint.capacity.search.exact import search
 from stockpoint.capacity.search.lagrangian import relax
 from stockpoint.capacity.search.options import Options
-from stockpoint.solving import Clock, Fault, InvalidProblem, Limits, Solution
+from stockpoint.solving import Clock, Fault, Interrupted, InvalidProblem, Limits, Solution
 
 
 class Method(StrEnum):
@@ -38,7 +38,10 @@ def solve(
         return clock.stopped()
     if fault := shortfall(problem, curves):
         return clock.infeasible([fault])
-    options = Options(problem, curves)
+    try:
+        options = Options(problem, curves, clock)
+    except Interrupted:
+        return clock.stopped()
     best = options.all_coupled(options.groups.starts)
     if start is not None:
         best = min(best, options.adopt(start) or best, key=lambda choice: choice.cost)

@@ -10,7 +10,7 @@ from numbers import Integral, Real
 from stockpoint.parts.network import fill_rates
 from stockpoint.parts.plan import Assignment, Costs, Plan, Service, Stocking
 from stockpoint.parts.problem import Problem
-from stockpoint.parts.records import DAYS_PER_YEAR, Facility, for_part
+from stockpoint.parts.records import DAYS_PER_YEAR, Facility, Lane, for_part
 from stockpoint.solving import Fault, InvalidProblem
 
 _SHARE_TOLERANCE = 1e-9
@@ -27,27 +27,20 @@ def evaluate(
 
     Raises `InvalidProblem` for names and lanes that the problem lacks. A broken rule is one of the plan's `violations`.
     """
-    if faults := list(_unusable(problem, base_stocks, shares)):
+    lanes = {key: problem.lane(*key) for key in shares}
+    if faults := list(_unusable(problem, base_stocks, shares, lanes)):
         raise InvalidProblem(faults)
     means = {(each.customer, each.part): each.mean for each in problem.demands}
     assignments = []
     loads: dict[tuple[str, str], float] = defaultdict(float)
     for (facility, customer, part), share in shares.items():
-        lane, demand = problem.lane(facility, customer, part), share * means[customer, part]
+        lane, demand = lanes[facility, customer, part], share * means[customer, part]
         if lane is not None and demand > 0:
             cost = demand * lane.unit_cost
             assignments.append(Assignment(facility, customer, part, float(share), demand, lane.travel_time, cost))
             loads[facility, part] += demand
 
-    stocks, parts = [], dict.fromkeys(each.part for each in problem.demands)
-    for each in problem.facilities:
-        for part in parts:
-            level, load = int(base_stocks.get((each.name, part), 0)), loads.get((each.name, part), 0.0)
-            if level or load:
-                exposed = load * (for_part(each.lead_time, part) or 0.0) / DAYS_PER_YEAR
-                holding = level * (for_part(each.holding_cost, part) or 0.0)
-                rate = float(fill_rates(level, exposed))
-                stocks.append(Stocking(each.name, part, level, rate, load, exposed, holding))
+    stocks = _stocks(problem, base_stocks, loads)
     used = {each.facility for each in stocks}
     opened = _opened(problem, used)
     costs = Costs(
@@ -63,6 +56,23 @@ def evaluate(
     return Plan(tuple(each.name for each in opened), tuple(stocks), tuple(assignments), services, costs, violations)
 
 
+def _stocks(
+    problem: Problem, base_stocks: Mapping[tuple[str, str], int], loads: Mapping[tuple[str, str], float]
+) -> list[Stocking]:
+    held, parts = [], dict.fromkeys(each.part for each in problem.demands)
+    for each in problem.facilities:
+        for part in parts:
+            level, load = int(base_stocks.get((each.name, part), 0)), loads.get((each.name, part), 0.0)
+            if level or load:
+                exposed = load * (for_part(each.lead_time, part) or 0.0) / DAYS_PER_YEAR
+                held.append((each, part, level, load, exposed))
+    rates = fill_rates([float(row[2]) for row in held], [row[4] for row in held]).tolist()
+    return [
+        Stocking(each.name, part, level, rate, load, exposed, level * (for_part(each.holding_cost, part) or 0.0))
+        for (each, part, level, load, exposed), rate in zip(held, rates, strict=True)
+    ]
+
+
 def _opened(problem: Problem, used: set[str]) -> list[Facility]:
     names = used | {each.name for each in problem.facilities if each.open}
     spare = [each for each in problem.facilities if each.name not in names and not each.shut]
@@ -72,7 +82,10 @@ def _opened(problem: Problem, used: set[str]) -> list[Facility]:
 
 
 def _unusable(
-    problem: Problem, base_stocks: Mapping[tuple[str, str], int], shares: Mapping[tuple[str, str, str], float]
+    problem: Problem,
+    base_stocks: Mapping[tuple[str, str], int],
+    shares: Mapping[tuple[str, str, str], float],
+    lanes: Mapping[tuple[str, str, str], Lane | None],
 ) -> Iterator[Fault]:
     facilities = {each.name: each for each in problem.facilities}
     demands = {(each.customer, each.part) for each in problem.demands}
@@ -93,7 +106,7 @@ def _unusable(
             yield Fault(f"{customer} has no demand for {part}, so it can have no share.", key)
         elif not isinstance(share, Real) or not 0 <= float(share) <= 1 + _SHARE_TOLERANCE:
             yield Fault(f"The share of {', '.join(key)} is {share!r}. Give one from 0 to 1.", key)
-        elif share and problem.lane(*key) is None:
+        elif share and lanes[key] is None:
             yield Fault(f"No lane brings {part} from {facility} to {customer}.", key)
 
 

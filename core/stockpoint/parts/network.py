@@ -14,7 +14,7 @@ from stockpoint._numerics.arrays import Flags, Floats, Ints
 from stockpoint._numerics.special import pdtr
 from stockpoint.parts.problem import Problem
 from stockpoint.parts.records import DAYS_PER_YEAR, Demand, Lane, Target, for_part, made_lanes
-from stockpoint.solving import Fault
+from stockpoint.solving import Clock, Fault
 
 BaseStocks = Mapping[tuple[str, str], int]
 Shares = Mapping[tuple[str, str, str], float]
@@ -25,6 +25,8 @@ FAST_MOVER = 8
 """A part is a fast mover if its lead-time demand, and the stock that a facility may hold, can be above this."""
 SMALL_TABLES, SMALL_LANES = 2**14, 3000
 """A small problem has no fast mover, and at most so many sets of facilities and lanes, each counted for every part."""
+_QUICK = 100_000
+"""So many lanes are built whatever the clock says, so that a modest problem always gets a plan."""
 OUT_OF_REACH = 1e-8
 """A target that leaves less than this share for stockouts would need a fill rate of 100%."""
 
@@ -179,7 +181,8 @@ class Network:
     quota: Quota
 
     @classmethod
-    def of(cls, problem: Problem) -> Network:
+    def of(cls, problem: Problem, clock: Clock | None = None) -> Network:
+        """Raises `Interrupted` if the `clock` stops while a large problem's arrays are being built."""
         demands: dict[str, list[Demand]] = defaultdict(list)
         for demand in problem.demands:
             if demand.mean > 0:
@@ -187,7 +190,12 @@ class Network:
         lanes: dict[str | None, list[Lane]] = defaultdict(list)
         for lane in problem.lanes:
             lanes[lane.part].append(lane)
-        built = [_part(problem, name, rows, lanes[None] + lanes[name]) for name, rows in demands.items()]
+        built, size = [], 0
+        for name, rows in demands.items():
+            if clock is not None and size > _QUICK:
+                clock.check("Building the cost tables")
+            built.append(_part(problem, name, rows, lanes[None] + lanes[name]))
+            size += len(problem.facilities) * len(rows)
         network = cls(
             facilities=tuple(each.name for each in problem.facilities),
             parts=tuple(part for part, _ in built),

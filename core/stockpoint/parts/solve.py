@@ -16,7 +16,7 @@ from stockpoint.parts.problem import Problem
 from stockpoint.parts.search.incumbent import Incumbent
 from stockpoint.parts.search.start import first_supplies, least_cost
 from stockpoint.parts.search.strategy import Search
-from stockpoint.solving import Clock, Fault, Limits, Solution
+from stockpoint.solving import Clock, Fault, Interrupted, Limits, Solution
 
 GAP = 0.005
 """The gap asked for by limits that name none."""
@@ -59,7 +59,10 @@ def _first_plan(problem: Problem, network: Network, clock: Clock) -> tuple[list[
 
 
 def _solve(problem: Problem, clock: Clock, compare: bool, known: Plan | None) -> Solution[Plan]:
-    network = Network.of(problem)
+    try:
+        network = Network.of(problem, clock)
+    except Interrupted:
+        return clock.stopped()
     supplies, reasons = _first_plan(problem, network, clock)
     if reasons:
         return clock.infeasible(reasons)
@@ -100,6 +103,7 @@ def _search(
 
 
 def _report(problem: Problem, network: Network, best: Sequence[Supply], bound: float, clock: Clock) -> Solution[Plan]:
+    clock.tell(network.cost(best), bound, "Checking the plan")
     plan = evaluate(problem, *network.decisions(best))
     if plan.violations:
         raise RuntimeError(f"The search gave a plan that fails its check. {plan.violations[0].message}")

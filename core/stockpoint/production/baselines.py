@@ -28,12 +28,12 @@ class Rivals:
 def find_rivals(problem: Problem, plan: Plan, limits: Limits) -> Rivals:
     clock = Clock(limits)
     targeted = any(problem.target(each) is not None for each in problem.demands)
-    clock.tell(note="Planning on mean demand, to compare")
+    clock.announce("Planning on mean demand, to compare")
     solutions: list[Solution[Plan]] = [solve(problem.on_mean_demand(), clock.rest(0.5 if targeted else 1))]
     certain, cheapest = solutions[0].plan, None
     on_mean = evaluate(problem, certain.decisions) if certain else None
     if targeted:
-        clock.tell(note="Planning with no service target, to compare")
+        clock.announce("Planning with no service target, to compare")
         solutions.append(solve(problem.with_service_level(None), clock.rest()))
         if found := solutions[1].plan:
             cheapest = min(filter(None, (plan, found, on_mean)), key=lambda each: each.cost)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from stockpoint._numerics import highs as _highs
@@ -14,7 +15,7 @@ from stockpoint.production.records import Demand
 from stockpoint.production.search.first_stage import FirstStage
 from stockpoint.production.search.model import Terms
 from stockpoint.production.supply import net_cost, ships
-from stockpoint.solving import Clock, Fault
+from stockpoint.solving import Clock, Fault, Interrupted
 
 _LOWEST_FACTOR, _HIGHEST_FACTOR = -4.0, 8.5
 """The safety factors searched. The highest is beyond any level that a float can tell from 1."""
@@ -63,8 +64,12 @@ def why_not(index: Index, clock: Clock) -> list[Fault]:
     """The reasons why a problem has no plan. Making nothing breaks no other rule, so a service level is the cause."""
     if blocked := list(_never_shipped(index)):
         return blocked
+    clock.announce("Finding the highest service level that can be met")
     reach = _highest_cap(index, Clock(clock.rest(0.5)))
-    causes = list(_short_lines(index, clock)) or list(_short_materials(index, clock))
+    clock.announce("Finding what is short")
+    causes = []
+    with suppress(Interrupted):
+        causes = list(_short_lines(index, clock)) or list(_short_materials(index, clock))
     if reach.level is None:
         highest = "Even a level near zero cannot be met." if reach.proven else "Time ran out before a level was met."
     else:
@@ -104,6 +109,17 @@ def _never_shipped(index: Index) -> Iterator[Fault]:
             )
 
 
+def _first_stage(index: Index, clock: Clock) -> FirstStage:
+    """This, and whatever is added to it, raises `Interrupted` once the clock stops."""
+
+    def pause() -> None:
+        if clock.should_stop():
+            raise Interrupted
+
+    pause()
+    return FirstStage(index, pause)
+
+
 def _cover(stage: FirstStage, demand: Demand, units: float, others: Terms, most: float) -> None:
     terms = [*stage.shippable(demand.product, most), *others] or [(stage.variable("", 0), 1.0)]
     stage.at_least(terms, units, stage.lot[demand.product])
@@ -134,26 +150,24 @@ def _highest(
     index: Index, clock: Clock, kept: Sequence[tuple[Demand, float]], free: Sequence[Demand], top: float
 ) -> Reach:
     """Maximise the safety factor of the `free` demands, up to `top`, while the `kept` ones meet their targets."""
-    if clock.should_stop():
-        return Reach(None, proven=False)
-    stage = FirstStage(index)
-    ample = _ample(stage)
-    stage.limit_lines(lambda line: min(line.longest_run, ample[line.key]))
-    rise = stage.variable("", max(0.0, top - _LOWEST_FACTOR))
-    for demand, target in kept:
-        _cover(stage, demand, normal.cover(demand, target), [], normal.cover(demand, target))
-    for demand in free:
-        least, most = (demand.mean + factor * demand.std_dev for factor in (_LOWEST_FACTOR, top))
-        _cover(stage, demand, least, [(rise, -demand.std_dev)], max(most, 0.0))
-    outcome, _ = _minimise(stage, [(rise, -1)], clock, gap=_LEVEL_GAP)
-    return Reach(None if outcome.cost is None else float(ndtr(_LOWEST_FACTOR - outcome.cost)), outcome.finished)
+    with suppress(Interrupted):
+        stage = _first_stage(index, clock)
+        ample = _ample(stage)
+        stage.limit_lines(lambda line: min(line.longest_run, ample[line.key]))
+        rise = stage.variable("", max(0.0, top - _LOWEST_FACTOR))
+        for demand, target in kept:
+            _cover(stage, demand, normal.cover(demand, target), [], normal.cover(demand, target))
+        for demand in free:
+            least, most = (demand.mean + factor * demand.std_dev for factor in (_LOWEST_FACTOR, top))
+            _cover(stage, demand, least, [(rise, -demand.std_dev)], max(most, 0.0))
+        outcome, _ = _minimise(stage, [(rise, -1)], clock, gap=_LEVEL_GAP)
+        return Reach(None if outcome.cost is None else float(ndtr(_LOWEST_FACTOR - outcome.cost)), outcome.finished)
+    return Reach(None, proven=False)
 
 
 def _short_lines(index: Index, clock: Clock) -> Iterator[Fault]:
-    """The least extra time that meets every target, line by line. Nothing if no amount does, or if time runs out."""
-    if clock.should_stop():
-        return
-    stage = FirstStage(index)
+    """The least extra time that meets every target, line by line. Nothing if no amount does."""
+    stage = _first_stage(index, clock)
     extra = {name: stage.variable("") for name in dict.fromkeys(key[:2] for key in stage.setup)}
     ample = _ample(stage)
     stage.limit_lines(lambda line: ample[line.key], extra)
@@ -191,9 +205,7 @@ def _short_line(stage: FirstStage, values: Sequence[float], name: tuple[str, str
 
 def _short_materials(index: Index, clock: Clock) -> Iterator[Fault]:
     """The products that fall short however long the lines run."""
-    if clock.should_stop():
-        return
-    stage = FirstStage(index)
+    stage = _first_stage(index, clock)
     missing: dict[Demand, int] = {}
     for demand, target in _targets(index).items():
         missing[demand], required = stage.variable(""), normal.cover(demand, target)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ import numpy as np
 from stockpoint.production.evaluate import evaluate
 from stockpoint.production.plan import Plan
 from stockpoint.production.problem import Index, Problem
-from stockpoint.solving import Clock, Fault, InvalidProblem, Limits, Solution
+from stockpoint.solving import Clock, Fault, Interrupted, InvalidProblem, Limits, Solution
 
 if TYPE_CHECKING:
     from stockpoint.production.search.part import Part
@@ -32,7 +33,6 @@ def solve(problem: Problem, limits: Limits | None = None) -> Solution[Plan]:
     from stockpoint.production import conflicts
     from stockpoint.production.search.formulation import Formulation
     from stockpoint.production.search.part import Part
-    from stockpoint.production.search.relaxation import Interrupted
 
     clock, index = Clock(limits), Index(problem)
     if faults := size_faults(index):
@@ -43,8 +43,14 @@ def solve(problem: Problem, limits: Limits | None = None) -> Solution[Plan]:
         return clock.stopped()
     program, money = formulation.program, formulation.money
     pieces = program.split(program.independent_groups())
-    parts = [Part(piece, clock) for _, piece in pieces]
-    _search(parts, clock, money)
+
+    def stalled(risen: float = 0.0) -> bool:
+        cost, bound = sum(each.cost for each in parts), sum(each.bound for each in parts) + risen
+        clock.tell(money * cost, money * bound)
+        return clock.stalled(cost, bound)
+
+    parts: list[Part] = [Part(piece, clock, stalled) for _, piece in pieces]
+    _search(parts, lambda: clock.should_stop() or stalled())
     bound = money * sum(part.bound for part in parts)
     if bound == math.inf:
         return clock.infeasible(conflicts.why_not(index, clock))
@@ -71,14 +77,11 @@ def size_faults(index: Index) -> list[Fault]:
     ]
 
 
-def _search(parts: list[Part], clock: Clock, money: float) -> None:
+def _search(parts: list[Part], stop: Callable[[], bool]) -> None:
     """Give every part a plan first, and then work wherever the gap is widest, until each is within the gap."""
-    while waiting := [part for part in parts if not part.done]:
-        if clock.should_stop() or clock.stalled(sum(each.cost for each in parts), sum(each.bound for each in parts)):
-            return
+    while (waiting := [part for part in parts if not part.done]) and not stop():
         part = max(waiting, key=lambda each: each.cost - each.bound)
         part.share = 1 / len(waiting)
         part.step()
         if part.bound == math.inf:
             return
-        clock.tell(money * sum(each.cost for each in parts), money * sum(each.bound for each in parts))

@@ -57,8 +57,10 @@ def finish(
     highs = _model(options, columns, scale)
     _start_from(highs, columns, best)
 
-    def watch(cost: float, lower: float) -> None:
-        clock.tell(min(best.cost, cost / scale), max(bound, min(best.cost, lower / scale)))
+    def watch(cost: float, lower: float) -> bool:
+        cost, lower = min(best.cost, cost / scale), max(bound, min(best.cost, lower / scale))
+        clock.tell(cost, lower)
+        return clock.stalled(cost, lower)
 
     set_aside = math.inf
     while True:
@@ -73,7 +75,7 @@ def finish(
         net_times[columns.product[moves]] = columns.net_time[moves]
         if found := options.choice(chosen, net_times):
             best = min(best, found, key=lambda each: each.cost)
-        if clock.closed(best.cost, bound) or clock.should_stop():
+        if clock.closed(best.cost, bound) or clock.should_stop() or clock.stalled(best.cost, bound):
             return best, bound
         # HiGHS's tolerances let its plan past a limit, or blurred its cost. Settle these lead times exactly instead.
         if fits(options.spend[chosen], options.budget):

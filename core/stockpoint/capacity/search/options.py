@@ -18,6 +18,9 @@ from stockpoint.capacity.search.knapsack import Groups, fits, pack
 from stockpoint.capacity.stocks import Stocks
 from stockpoint.solving import Clock
 
+_QUICK = 500_000
+"""So many entries of the tables are built whatever the clock says, so that a modest problem always gets a plan."""
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -34,7 +37,8 @@ class Options:
     The budget must cover the cheapest ones.
     """
 
-    def __init__(self, problem: Problem, curves: Sequence[Curve]) -> None:
+    def __init__(self, problem: Problem, curves: Sequence[Curve], clock: Clock) -> None:
+        """Raises `Interrupted` if the clock stops while a large problem's tables are being built."""
         self.problem, self.curves, self.stocks = problem, curves, Stocks(problem)
         self.budget = min(problem.budget, 2 * budget_range(problem, curves)[1])  # more would buy nothing
         self.storage = math.inf if problem.storage is None else problem.storage
@@ -42,7 +46,7 @@ class Options:
         leads, spends = [], []
         for center, curve in zip(problem.workcenters, curves, strict=True):
             spend = center.capacity_cost * curve.capacities[::-1]
-            useful = (spend - spend[0] <= spare) & (np.diff(spend, append=math.inf) > 0)
+            useful = (spend - spend[0] <= spare) & (spend < np.append(spend[1:], math.inf))
             leads.append(curve.lead_times[::-1][useful])
             spends.append(spend[useful])
         self.groups = Groups(np.array([len(each) for each in leads]))
@@ -51,10 +55,12 @@ class Options:
         stocks = self.stocks
         wip_rate = np.bincount(stocks.workcenter, stocks.wip_cost * stocks.mean, len(leads)).astype(float)
         self.wip: Floats = wip_rate[self.groups.owner] * self.lead_time
-        coupled = []
+        coupled, built = [], 0
         self._decoupling: list[tuple[Floats, Floats]] = []
         for lead, made in zip(leads, stocks.made_at, strict=True):
             span = stocks.span(lead[:, None], made)
+            if (built := built + span.size) > _QUICK:
+                clock.check("Building the cost tables")
             cost = stocks.cost(span, 0, made)
             coupled.append(cost.sum(axis=1))
             self._decoupling.append((cost - stocks.cost(span, span, made), stocks.room(span, made)))

@@ -11,7 +11,7 @@ import numpy as np
 from stockpoint._numerics.arrays import Flags, Floats
 from stockpoint.parts.network import Network, Part, Quota, Supply
 from stockpoint.parts.search.allocation import Allocation
-from stockpoint.parts.search.bound_inputs import bound_inputs
+from stockpoint.parts.search.bound_inputs import BoundInputs, bound_inputs
 from stockpoint.parts.search.fast.offers import Room
 from stockpoint.parts.search.fast.tree import FastTree
 from stockpoint.parts.search.plans import SHUT, PricedSearch
@@ -38,9 +38,15 @@ class Incumbent:
         self.offer(first)
 
     def plant(self) -> None:
-        """Make the `trees`. A small problem needs them only if it proves hard, and is then no longer taken as small."""
+        """Make the `trees`. A small problem needs them only if it proves hard, and is then no longer taken as small.
+
+        Raises `Interrupted` if the clock stops first.
+        """
         self.network = network = self.network.taken_as(small=False)
-        self._inputs = [Room.of(part) if part.fast else bound_inputs([part]) for part in network.parts]
+        self._inputs: list[Room | BoundInputs] = []
+        for part in network.parts:
+            self._inputs.append(Room.of(part) if part.fast else bound_inputs([part]))
+            self.clock.check("Building the bounds")
         # Where several parts share the facilities, the searches over all of them keep the quota.
         count, everywhere = len(network.parts), np.ones(len(network.fixed), dtype=bool)
         self.trees = [self._tree(index, everywhere, network.quota if count == 1 else None) for index in range(count)]

@@ -52,6 +52,7 @@ def first_supplies(network: Network, clock: Clock) -> list[Supply | None]:
         return everywhere
     best = [supply for supply in everywhere if supply]
     for site in np.argsort(-network.fixed - sum(part.holding for part in network.parts), kind="stable"):
+        clock.tell(network.cost(best), note="Finding a first plan")
         if clock.should_stop():
             break
         usable[site] = False

@@ -21,6 +21,7 @@ from stockpoint.parts.search.neighbours import by_neighbours
 from stockpoint.parts.search.networks import by_networks
 from stockpoint.parts.search.openings import by_openings
 from stockpoint.parts.search.small.listing import Listing
+from stockpoint.solving import Interrupted
 
 _FEW_LANES = 150
 """Trees over more lanes than this, counted for each part, take plain Python longer than loading compiled code."""
@@ -96,7 +97,10 @@ class Search:
 def _ways_by_trees(state: Incumbent) -> list[_Way]:
     if sum(part.cost.size for part in state.network.parts) > _FEW_LANES:
         expect_long_work()
-    state.plant()
+    try:
+        state.plant()
+    except Interrupted:
+        return [_Way(iter(()))]
     if len(state.trees) == 1:
         return [_Way(_one_part(state))]
     local = _Way(by_neighbours(state), spent=_NEIGHBOURS_WAIT, proves=False)

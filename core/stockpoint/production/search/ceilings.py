@@ -11,7 +11,7 @@ is a surplus of it, which keeps every ceiling finite however much time a line ha
 from __future__ import annotations
 
 import math
-from collections.abc import Container
+from collections.abc import Callable, Container
 
 from stockpoint.production import normal
 from stockpoint.production.problem import Index
@@ -53,11 +53,14 @@ def _saving(index: Index, component: str, site: str) -> float:
     return -index.stocking[component, site].holding_cost if (component, site) in index.stocking else -math.inf
 
 
-def worth_making(index: Index, senders: Container[tuple[str, ...]]) -> dict[tuple[str, str, str], float]:
-    """The most that each route need make. A lane leaves each (product, site) in `senders`."""
+def worth_making(
+    index: Index, senders: Container[tuple[str, ...]], pause: Callable[[], None]
+) -> dict[tuple[str, str, str], float]:
+    """The most that each route need make. A lane leaves each (product, site) in `senders`. `pause` may raise."""
     ceilings, unavoidable = {}, _unavoidable(index)
     most_made: dict[str, float] = {}
     for name in reversed(index.components_first()):
+        pause()
         used = sum(each.units * most_made[each.product] for each in index.used_in[name])
         most_made[name] = 0.0
         for route in index.routes_of[name]:

@@ -23,7 +23,6 @@ from stockpoint.production.search.ceilings import worth_holding, worth_making
 from stockpoint.production.search.first_stage import FirstStage
 from stockpoint.production.search.model import Terms
 from stockpoint.production.search.program import Losses, Program
-from stockpoint.production.search.relaxation import Interrupted
 from stockpoint.production.supply import ships
 from stockpoint.solving import Clock
 
@@ -39,7 +38,7 @@ class Formulation:
         self._fixed_cost = dict.fromkeys(index.family.values(), 0.0)
         self._losses: list[tuple[int, int, float, float, float]] = []
         self._lazy: list[int] = []
-        self._ceiling = worth_making(index, {key[:2] for key in stage.shipped})
+        self._ceiling = worth_making(index, {key[:2] for key in stage.shipped}, self._pause)
         stage.limit_lines(self._longest)
         self._bound_use()
         self._price_first_stage()
@@ -56,9 +55,7 @@ class Formulation:
         return self._stage.decisions(values)
 
     def _pause(self) -> None:
-        self._clock.tell(note="Building the model")
-        if self._clock.should_stop():
-            raise Interrupted
+        self._clock.check("Building the model")
 
     def _longest(self, line: Line) -> float:
         useful = sum(self._ceiling[each.key] / each.rate for each in self._stage.routes_on[line.key])

@@ -12,8 +12,8 @@ from stockpoint._numerics import highs as _highs
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint._numerics.rows import Rows
 from stockpoint.production.search.program import Program
-from stockpoint.production.search.relaxation import Interrupted, Unsolved
-from stockpoint.solving import Clock
+from stockpoint.production.search.relaxation import Unsolved
+from stockpoint.solving import Clock, Interrupted
 
 
 @dataclass(frozen=True)

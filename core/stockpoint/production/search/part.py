@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
 from functools import cached_property
 
@@ -14,9 +14,9 @@ from stockpoint._numerics import highs as _highs
 from stockpoint._numerics.arrays import Floats
 from stockpoint.production.search.pricing import Infeasible, Pricing
 from stockpoint.production.search.program import Program
-from stockpoint.production.search.relaxation import Interrupted, Relaxation, Unsolved, has_no_point
+from stockpoint.production.search.relaxation import Relaxation, Unsolved, has_no_point
 from stockpoint.production.search.tree import Tree
-from stockpoint.solving import Clock
+from stockpoint.solving import Clock, Interrupted
 
 FEW_BINARIES = 24
 """Up to this many, one tree is quicker than prices."""
@@ -30,8 +30,9 @@ _LARGE = 5_000
 class Part:
     """Each `step` may improve `best` and its `cost`, or raise `bound`, which is infinite once there is no plan."""
 
-    def __init__(self, program: Program, clock: Clock) -> None:
-        self.program, self._clock = program, clock
+    def __init__(self, program: Program, clock: Clock, stalled: Callable[[float], bool]) -> None:
+        """During a long step, `stalled` is told how far the bound has risen, and says whether to end the step."""
+        self.program, self._clock, self._stalled = program, clock, stalled
         self.best: Floats | None = None
         self.cost, self.bound = math.inf, 0.0  # no cost in the model is negative
         self.done = False
@@ -122,7 +123,13 @@ class Part:
             highs.changeColsIntegrality(count, relaxation.binaries, [highspy.HighsVarType.kInteger] * count)
             if self.best is not None:
                 highs.setSolution(len(self.best), np.arange(len(self.best), dtype=np.int32), self.best)
-            outcome = _highs.run(highs, clock, gap=clock.limits.gap / 2, time_limit=0.95 * self.share * clock.remaining)
+            outcome = _highs.run(
+                highs,
+                clock,
+                gap=clock.limits.gap / 2,
+                time_limit=0.95 * self.share * clock.remaining,
+                watch=lambda _, bound: self._stalled(max(bound - self.bound, 0.0)),
+            )
             if outcome.infeasible and self.best is not None:
                 raise Unsolved
             self._record(None, outcome.bound)

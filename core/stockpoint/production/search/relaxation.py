@@ -12,7 +12,7 @@ from stockpoint._numerics import highs as _highs
 from stockpoint._numerics.arrays import Floats
 from stockpoint.production import normal
 from stockpoint.production.search.program import Losses, Program
-from stockpoint.solving import Clock
+from stockpoint.solving import Clock, Interrupted
 
 _STATUS = highspy.HighsModelStatus
 _FLAT = 1e-8
@@ -20,10 +20,6 @@ _FLAT = 1e-8
 _LAZY_SLACK = 1e-3
 _PIVOTS = 2_000
 """Simplex iterations between looks at the clock."""
-
-
-class Interrupted(Exception):
-    """Time is up, or the user has cancelled."""
 
 
 class Unsolved(Exception):
