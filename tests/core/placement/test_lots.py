@@ -1,5 +1,7 @@
 """Stages that supply lots are sized on the orders that they really get."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -123,3 +125,33 @@ def test_no_prediction_is_too_hopeful_where_every_feature_is_mixed(seed):
     for measure in ("service_level", "fill_rate"):
         error, margin = getattr(found, measure) - getattr(plan, measure), 2 * getattr(found, f"{measure}_margin")
         assert np.where(plan.prediction == "exact", np.abs(error) <= margin + 1e-3, error > -0.02 - margin).all()
+
+
+def test_a_stage_sized_on_a_draw_keeps_its_stock_when_rows_are_reordered_or_items_added():
+    problem, other = hub({"minimum_lot": 250}, {"minimum_lot": 400}, {}, fill_rate=0.98), diamond()
+    tables = {name: [*getattr(problem, name), *getattr(other, name)][::-1] for name in ("stages", "arcs", "demands")}
+    alone, among = at_once(problem)["Hub"], at_once(replace(problem, **tables))["Hub"]
+    assert among.base_stock == pytest.approx(alone.base_stock, rel=1e-6)
+
+
+@pytest.mark.parametrize("measure", ["service_level", "fill_rate", "cycle_service_level"])
+@pytest.mark.parametrize(
+    ("supplier", "shop", "demand"),
+    [
+        ({"minimum_lot": 100}, {"minimum_lot": 30, "review_period": 2}, {"distribution": "gamma", "std_dev": 30}),
+        ({}, {"review_period": 3, "deliveries_per_review": 3}, {"distribution": "poisson", "mean": 1, "std_dev": None}),
+        (
+            {"review_period": 2, "lead_times": ((1, 0.7), (4.5, 0.3))},
+            {"minimum_lot": 12, "review_period": 4, "policy": "constant safety stock"},
+            {"mean": 4, "std_dev": 1},
+        ),
+    ],
+    ids=["minimum on minimum", "smoothed counts", "variable lead time"],
+)
+def test_stages_that_no_formula_fits_get_their_target(supplier, shop, demand, measure):
+    stages = [Stage("DC", 2, 1, **supplier), Stage("Shop", 1, 1, **shop)]
+    demands = [Demand("Shop", **{"mean": 10} | demand)]
+    problem = Problem(stages, [Arc("DC", "Shop")], demands, 0.2, **{measure: 0.9})
+    plan = at_once(problem)
+    predicted, found = (getattr(each, measure)[0] for each in (plan, simulate(problem, plan, 200_000).expedited))
+    assert predicted >= 0.9 - 1e-6 and found == pytest.approx(predicted, abs=0.012)

@@ -9,12 +9,11 @@ from stockpoint.placement.network.chain import NO_LIMIT, Chain
 from stockpoint.placement.network.lead_times import LeadTimes
 from stockpoint.placement.network.pooling import Pooled
 
-_FEWEST_PERIODS, _MOST_PERIODS = 2**16, 2**19
-_EVENTS, _NET_TIMES = 3_000, 600
-"""A draw should hold so many of the stage's rarest orders, and so many of its longest net time."""
-_CYCLES = 200
-_ENOUGH = 1 / 3
-"""With less than this share of those periods, chance would err by more than the formulas do."""
+_FEWEST_PERIODS, _MOST_PERIODS = 2**17, 2**19
+_WANTED, _ENOUGH = np.array([[8_000, 800, 200], [1_000, 200, 64]])
+"""How many of a stage's rarest orders, longest net times and cycles a draw should hold, and must."""
+_ENOUGH_PERIODS = 2**15
+"""With fewer, chance would err by more than the formulas do."""
 _MOST_FRACTIONS = 4
 """The most different parts of a period that a stage's lead times may end in."""
 # A cell is one stage in one period, and takes about 25 nanoseconds.
@@ -36,16 +35,15 @@ def periods_to_draw(chain: Chain, pooled: Pooled, leads: LeadTimes, wanted: Flag
     longest = chain.inbound_times(np.minimum(passed_on, chain.max_service_time)) + reach
     mean = np.where(wanted, pooled.mean, np.inf)
     rarest = np.maximum(np.maximum(chain.lot, pooled.lots.largest) / mean, (pooled.std_dev / mean) ** 2)
-    needed = np.maximum(_EVENTS * np.maximum(rarest, chain.review_period), _NET_TIMES * longest)
+    spans = np.column_stack([np.maximum(rarest, chain.review_period), longest, chain.cycles.order_cycle])
     sizes = np.bincount(chain.parts)
-    needed = np.maximum(needed, _CYCLES * chain.cycles.order_cycle)
     room = np.minimum(_CELLS_A_NETWORK / sizes, _MOST_PERIODS)
-    wanted &= room[chain.parts] >= _ENOUGH * np.maximum(needed, _FEWEST_PERIODS)
+    wanted &= room[chain.parts] >= (_ENOUGH * spans).max(axis=1, initial=_ENOUGH_PERIODS)
     for j in np.flatnonzero(wanted & (leads.counts > _MOST_FRACTIONS)).tolist():
         wanted[j] = len(np.unique(np.round(leads.times[leads.start[j] : leads.start[j + 1]] % 1, 9))) <= _MOST_FRACTIONS
 
     drawn = np.full(len(sizes), float(_FEWEST_PERIODS))
-    np.maximum.at(drawn, chain.parts[wanted], needed[wanted])
+    np.maximum.at(drawn, chain.parts[wanted], (_WANTED * spans[wanted]).max(axis=1))
     drawn = np.minimum(drawn, room).astype(np.int64)
     own = drawn[chain.parts]
     work = 2 * own + (longest + _USUAL_NET_TIMES) * (_CELLS_A_NET_TIME + own * chain.targets_vary)

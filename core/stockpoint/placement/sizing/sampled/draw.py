@@ -27,7 +27,8 @@ _EDGE = 1 / 12
 class DrawnOrders:
     """The `demand` on each stage of a network that is sized on a draw, by run and period. Every run begins at period 0.
 
-    `levels` are those at each review, for the stages where they vary. The draw is the same for like networks.
+    `levels` are those at each review, for the stages where they vary. Random numbers go by the size of each
+    demand and lot, so that a network's draw does not depend on the order of its rows, or on other networks.
     """
 
     def __init__(self, supply: Supply, network: int, levels: Mapping[int, Floats]) -> None:
@@ -38,16 +39,20 @@ class DrawnOrders:
         """The periods of each run that count, after the first `edge`."""
         self.edge = math.ceil(_EDGE * self.counted) + 2 * int(chain.review_wait[stages].max())
         length = math.ceil((self.counted + 2 * self.edge) / cycle) * cycle
-        self.left = {j: _left_of_lot(supply, j, place) for place, j in enumerate(stages.tolist())}
+        by_size = sorted(stages.tolist(), key=lambda j: (-chain.lot[j], chain.names[j]))
+        self.left = {j: _left_of_lot(supply, j, place) for place, j in enumerate(by_size)}
         """By stage and run: what is left of its last lot at the start."""
 
         matters = supply.periods_drawn > 0
         for j in stages.tolist():
             matters[j] |= matters[chain.suppliers_of(j)].any()
         self.demand: dict[int, Floats] = {}
-        for place, row in enumerate(np.flatnonzero(chain.parts[chain.demands.stage] == network).tolist()):
-            if matters[j := int(chain.demands.stage[row])]:
-                drawn = SteadyDraws(chain.demands).draw(_RUNS * length, np.random.default_rng(place), np.array([row]))
+        demands = chain.demands
+        rows = np.flatnonzero(chain.parts[demands.stage] == network).tolist()
+        rows.sort(key=lambda row: (-demands.mean[row], demands.std_dev[row], chain.names[demands.stage[row]]))
+        for place, row in enumerate(rows):
+            if matters[j := int(demands.stage[row])]:
+                drawn = SteadyDraws(demands).draw(_RUNS * length, np.random.default_rng(place), np.array([row]))
                 self._add(j, drawn.reshape(_RUNS, length))
         for j in stages[::-1].tolist():
             arcs = [arc for arc in range(chain.into[j], chain.into[j + 1]) if matters[chain.suppliers[arc]]]
