@@ -12,8 +12,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.harness import CHAINS, peak_megabytes, print_table
-from benchmarks.review_periods_agreement import agreement, lots, lumpy, mixed
+from benchmarks.review_periods_agreement import agreement, lots, lumpy, mixed, unseen
 from benchmarks.review_periods_cases import distribution_network, enumerated, small_network
+from benchmarks.review_periods_mixed import slow_chain
 from benchmarks.review_periods_serial import LINES, enumerated_cost
 from benchmarks.review_periods_speed import items
 from stockpoint._numerics.jit import compiling
@@ -56,6 +57,18 @@ def branching() -> None:
         return [(problem, cost) for problem in problems if 0 < (cost := enumerated(problem)) < np.inf]
 
     print_table(_ERROR_HEADER, (_errors(policy, cases(policy)) for policy in Policy))
+
+
+def waits() -> None:
+    """Each bound against every plan in which a supplier quotes up to 500 periods more than it needs."""
+    problems = [slow_chain(seed) for seed in range(1_000, 1_200)]
+    found = np.array([(solve(each).report.bound, enumerated(each, 40), enumerated(each, 500)) for each in problems])
+    bound, near, best = found.T
+    beaten = np.maximum(1 - best / np.maximum(bound, 1e-9), 0.0) * (bound > 1e-9)
+    header = ["Chains", "Cheapest with a wait of over 40", "Bounds beaten", "By at most"]
+    print_table(
+        header, [(len(problems), (best < near * (1 - 1e-6)).sum(), (beaten > 1e-6).sum(), f"{beaten.max():.2%}")]
+    )
 
 
 def _errors(policy: Policy, cases: list[tuple[Problem, float]]) -> Row:
@@ -102,7 +115,7 @@ def simulation() -> None:
 
 
 def main() -> None:
-    every = celanese, serial, branching, large, items, agreement, mixed, lumpy, lots, simulation
+    every = celanese, serial, branching, waits, large, items, agreement, mixed, unseen, lumpy, lots, simulation
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(parts)}")

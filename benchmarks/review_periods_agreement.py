@@ -33,9 +33,9 @@ def agreement() -> None:
     print_table(["Policy", "Smoothing", *_HEADER], (row(*case) for case in product(Policy, (False, True))))
 
 
-def mixed() -> None:
+def mixed(first_seed: int = 0) -> None:
     """Small chains with a random mix of every feature. A miss is beyond the simulation's own margin."""
-    found = pd.concat(_errors(seed) for seed in range(_MIXED_CHAINS))
+    found = pd.concat(_errors(seed) for seed in range(first_seed, first_seed + _MIXED_CHAINS))
 
     def row(measure: str, kind: str) -> Row:
         own = found[(found["measure"] == measure) & (found["prediction"] == kind)]
@@ -53,7 +53,13 @@ def mixed() -> None:
         )
 
     header = ["Measure", "Prediction is", "Figures", "Within margin", "Mean error", "Over 2 short", "Worst shortfall"]
-    print_table(header, (row(*case) for case in product(_MEASURES, ("exact", "approximate", "at least"))))
+    kinds = [kind for kind in ("exact", "approximate", "at least") if (found["prediction"] == kind).any()]
+    print_table(header, (row(*case) for case in product(_MEASURES, kinds)))
+
+
+def unseen() -> None:
+    """The same on other chains, which played no part in choosing the methods."""
+    mixed(first_seed=100_000)
 
 
 def _errors(seed: int) -> pd.DataFrame:

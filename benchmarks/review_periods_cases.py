@@ -13,8 +13,6 @@ from stockpoint.placement.modelling import stock_model
 
 REVIEW_PERIODS = (3, 7, 10, 14, 30)
 
-_LONGEST_IDLE = 40
-
 
 def distribution_network(seed: int, policy: Policy) -> Problem:
     """The size of the full Celanese chain: 90 stages, 94 arcs, and 34 review periods of 3 to 30 days.
@@ -57,7 +55,7 @@ def small_network(seed: int, size: int = 4, policy: Policy = Policy.CONSTANT_BAS
     return Problem(stages, arcs, [_demand(rng, f"S{j}") for j in selling], 0.2, policy=policy)
 
 
-def enumerated(problem: Problem) -> float:
+def enumerated(problem: Problem, longest_idle: int = 40) -> float:
     """The least cost of any allowed service times, priced as `evaluate` does. Infinite if none are allowed."""
     model = stock_model(problem)
     chain, plans = model.chain, np.zeros((1, len(model.chain)), np.int64)
@@ -67,7 +65,7 @@ def enumerated(problem: Problem) -> float:
         least = chain.min_service_time[j]
         needs[j] = least + needs[chain.suppliers_of(j)].max(initial=chain.inbound_service_time[j]) + model.reach[j]
         may_idle = j in chain.suppliers and not model.orders_shift
-        most = max(needs[j] + _LONGEST_IDLE * may_idle, inbound.max(initial=0) + model.reach[j])
+        most = max(needs[j] + longest_idle * may_idle, inbound.max(initial=0) + model.reach[j])
         times = np.arange(least, min(chain.max_service_time[j], most) + 1)
         rows, picks = np.nonzero(model.allows(np.array(j), inbound[:, None] - times))
         plans, delays = plans[rows], delays[rows]

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import random
+from dataclasses import replace
 from typing import Any
 
-from stockpoint.placement import Arc, Demand, Distribution, LeadTimeFormula, Policy, Problem, Stage
+from stockpoint.placement import Arc, Demand, Distribution, LeadTimeFormula, Policy, Problem, Stage, StockCharged
 
 _SHAPES = (*[Distribution.NORMAL] * 3, Distribution.GAMMA, Distribution.POISSON, Distribution.NEGATIVE_BINOMIAL)
 _TARGETS: tuple[dict[str, float], ...] = (
@@ -35,6 +36,17 @@ def mixed_chain(seed: int, size: int = 5) -> Problem:
         policy=rng.choice([Policy.CONSTANT_BASE_STOCK] * 4 + list(Policy)),
         lead_time_formula=rng.choice(list(LeadTimeFormula)),
     )
+
+
+def slow_chain(seed: int) -> Problem:
+    """Three stages with constant base stocks, whose demand may be a twentieth as fast, so that lots last very long."""
+    rng, problem = random.Random(seed), mixed_chain(seed, size=3)
+    scale = rng.choice([1, 0.3, 0.05])
+    demands = [
+        replace(each, mean=scale * each.mean, std_dev=scale**0.5 * (each.std_dev or 0.0)) for each in problem.demands
+    ]
+    charged = rng.choice([None, None, *StockCharged])
+    return replace(problem, demands=demands, policy=Policy.CONSTANT_BASE_STOCK, stock_charged=charged)
 
 
 def _stage(rng: random.Random, name: str) -> Stage:

@@ -23,7 +23,7 @@ _SECANT_STEPS = 10
 """After so many steps, every other one halves the bracket, so that a staircase cannot stall the search."""
 _GROWTH = 16
 """One step multiplies the stock by at most this."""
-_FARTHEST_Z = 40
+_AT_A_HALF = 3.43530554e-06
 _Z = np.linspace(-4, 7, 45)
 _LOG_LOSSES = -np.log(normal_loss(_Z))
 
@@ -317,7 +317,7 @@ class _Bracket(NamedTuple):
         close, unknown = np.ones(len(level)) if counts else 1e-12 * (level + slope), np.full(len(level), np.nan)
         return cls(
             row=np.arange(len(level)),
-            wanted=ndtri(np.minimum((1 - target) * SLACK, 1 - 1e-16)),
+            wanted=_straightened(np.minimum((1 - target) * SLACK, 1 - 1e-16)),
             close=close,
             low=-close,
             high=np.full(len(level), np.inf),
@@ -329,7 +329,7 @@ class _Bracket(NamedTuple):
 
     def after(self, risk: Floats, step: int, *, counts: bool) -> tuple[_Bracket, Floats, Flags]:
         """Given the risk at `level`: the next bracket, each row's best stock so far, and whether that is final."""
-        level, slope, error = self.level, self.slope, np.clip(ndtri(risk), -_FARTHEST_Z, _FARTHEST_Z) - self.wanted
+        level, slope, error = self.level, self.slope, _straightened(risk) - self.wanted
         low, high = np.where(error > 0, level, self.low), np.where(error > 0, self.high, level)
         with np.errstate(all="ignore"):
             if step:  # where the risk is flat, stride out twice as far, or halve the bracket once there is one
@@ -352,6 +352,12 @@ class _Bracket(NamedTuple):
             best,
             done,
         )
+
+
+def _straightened(risk: Floats) -> Floats:
+    """Nearly the normal quantile, and many times quicker: Abramowitz and Stegun, 26.2.22, made to pass through 0."""
+    t = np.sqrt(-2 * np.log(np.maximum(np.minimum(risk, 1 - risk), 1e-300)))
+    return np.copysign(t - (2.30753 + 0.27061 * t) / (1 + t * (0.99229 + 0.04481 * t)) - _AT_A_HALF, risk - 0.5)
 
 
 def _z_for_loss(loss: Floats) -> Floats:

@@ -48,20 +48,25 @@ def idling(pricing: Pricing, latest: Ints) -> Idling:
     dipping = np.flatnonzero(smooth & exposed)
     wait[dipping] = np.maximum(wait[dipping], _end_of_dip(pricing, dipping, longest_delay[dipping]))
     periods = np.minimum(_most_downstream(pricing, wait * (supply.pooled.mean > 0)), LONGEST)
+    # A whole cycle later, scheduled orders fall just as they did, and their demand is only less certain.
+    periods = np.maximum(periods, (chain.cycles.demand_cycle - 1) * chain.upstream_of(chain.cyclic))
     periods = np.minimum(periods, np.maximum(chain.max_service_time - latest, _LEAST_IDLE))
     cut_short = _beyond_the_work(pricing, latest, np.maximum(periods - _LEAST_IDLE, 0))
     return Idling(np.where(cut_short, np.minimum(periods, _LEAST_IDLE), periods), cut_short)
 
 
 def _ways_to_fall(pricing: Pricing) -> tuple[Flags, Flags]:
-    """The stages whose stock may fall in teeth, and those where it may fall smoothly."""
+    """The stages whose stock may fall in teeth of units or lots, and those where it may fall smoothly."""
     supply = pricing.supply
     chain, pooled = supply.chain, supply.pooled
-    jagged = (pooled.law == Law.COUNTS) | chain.cyclic | (pooled.lots.largest > 0) | supply.tabled_on_draw
+    jagged = (pooled.law == Law.COUNTS) | (pooled.lots.largest > 0) | supply.tabled_on_draw
     uneven = (chain.lead_time_std_dev > 0) | (~chain.charged_on_hand & ~np.isnan(pooled.fill_rate))
     batches = (chain.lot > 0) | (chain.review_period > 1)
-    smooth = ~supply.classic & (uneven | (batches & ~chain.charged_on_hand))
-    unsure = np.flatnonzero(batches & ~jagged & (np.diff(chain.into) > 0))
+    # Against normal demand, a review period alone lowers the stock only at net times that are shorter than it.
+    rises = pooled.normal & (chain.lot == 0) & (chain.min_service_time == 0) & (chain.lead_time >= 1)
+    smooth = ~supply.classic & (uneven | (batches & ~rises & ~chain.charged_on_hand))
+    jagged |= chain.cyclic & (chain.lot > 0)
+    unsure = np.flatnonzero(batches & ~rises & ~jagged & ~chain.cyclic & (np.diff(chain.into) > 0))
     jagged[unsure] = pricing.usual_stock(unsure, -chain.min_service_time[unsure], {}).base == 0
     return jagged, smooth
 
