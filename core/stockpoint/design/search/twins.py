@@ -19,7 +19,7 @@ def models(arrays: Arrays, options: Ints, lane_cost: Floats) -> Ints:
         return model
     seen: dict[tuple[int, bytes, bytes], int] = {}
     places = np.searchsorted(options, arrays.first)
-    for dc in np.flatnonzero((np.bincount(arrays.kind)[arrays.kind] > 1) & (np.diff(places) > 0)):
+    for dc in np.flatnonzero((np.bincount(arrays.kind)[arrays.kind] > 1) & (np.diff(places) > 0)).tolist():
         own_options = options[places[dc] : places[dc + 1]] - arrays.first[dc]
         model[dc] = seen.setdefault((arrays.kind[dc], own_options.tobytes(), lane_cost[dc].tobytes()), dc)
     return model
