@@ -1,76 +1,31 @@
-"""The Placement workbook's settings and input sheets."""
+"""The Placement workbook's input sheets."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
-from stockpoint._inputs.ranges import bounds_of, declared
-from stockpoint.placement import Arc, Demand, Distribution, LeadTimeFormula, Policy, ReviewModel, Stage, StockCharged
-from stockpoint.placement.records import Inputs as Settings
-from stockpoint_xl.studies.placement.delayed.sheets import SHORTAGES
-from stockpoint_xl.studies.placement.forecast import settings as forecast
+from stockpoint._inputs.ranges import bounds_of
+from stockpoint.placement import Arc, Demand, Distribution, Stage
+from stockpoint_xl.studies.placement.columns import (
+    A_STAGE,
+    CYCLE_LEVEL,
+    FILL_RATE,
+    LEVEL,
+    POLICY,
+    STAGE_ALIASES,
+    UNIT_VALUE,
+    max_service_time,
+    whole_periods,
+    with_ranges,
+)
 from stockpoint_xl.tables import Column, Kind, Table
 from stockpoint_xl.tables.history import declared as history
-
-_STAGE_ALIASES = ("Stage name", "Item", "SKU", "Material", "Part number", "Part", "Product", "Node", "Name")
-_AS_GOOD_AS_ZERO = 1e-9
-"""A minimum below this is told to the planner as "above 0"."""
-_A_STAGE = ("Stages", "Stage")
-_LEVEL = Column(
-    "Service level",
-    Kind.LEVEL,
-    "The chance that a period ends with nothing owed.",
-    aliases=("Target service level", "Service target"),
-)
-_CYCLE_LEVEL = Column(
-    "Cycle service level",
-    Kind.LEVEL,
-    "In place of a service level: the share of replenishments that arrive with nothing owed, as in most ERP systems.",
-    aliases=("CSL", "Target cycle service level"),
-    rare=True,
-)
-_FILL_RATE = Column(
-    "Fill rate",
-    Kind.LEVEL,
-    "In place of a service level: the share of units delivered on time.",
-    aliases=("Target fill rate", "Fill rate target"),
-    rare=True,
-)
-_POLICY = Column(
-    "Policy",
-    Kind.CHOICE,
-    "How a stage sets the level it orders up to when review periods downstream make its demand run in a cycle.",
-    choices=tuple(policy.value for policy in Policy),
-    aliases=("Inventory policy", "Stock policy"),
-    rare=True,
-)
-
 
 LOCATION = replace(
     history.LOCATION,
     help="Where the item stands. Item and Location together name a stage.",
     blank="all of the item's locations",
 )
-_UNIT_VALUE = Column(
-    "Unit value",
-    Kind.NUMBER,
-    "What a unit is worth here in all, in place of a Cost added.",
-    unit="a unit",
-    blank="the costs added up to here",
-    aliases=("Unit cost", "Standard cost", "Unit price", "Cost price", "Price"),
-    rare=True,
-)
-
-
-def _ranged(record: type, *columns: Column) -> tuple[Column, ...]:
-    """The columns, each with the range that the core declares for the field of its name."""
-
-    def ranged(column: Column) -> Column:
-        field = column.name.lower().replace(" ", "_")
-        column = replace(column, **bounds_of(record, field)) if field in declared(record) else column
-        return replace(column, minimum=None, above=0) if 0 < (column.minimum or 0) < _AS_GOOD_AS_ZERO else column
-
-    return tuple(map(ranged, columns))
 
 
 def _units(name: str, help: str, blank: str, *aliases: str) -> Column:
@@ -78,156 +33,14 @@ def _units(name: str, help: str, blank: str, *aliases: str) -> Column:
 
 
 def _stage(help: str) -> Column:
-    return Column("Stage", Kind.NAME, help, required=True, aliases=_STAGE_ALIASES, refers=_A_STAGE)
+    return Column("Stage", Kind.NAME, help, required=True, aliases=STAGE_ALIASES, refers=A_STAGE)
 
-
-def _periods(name: str, help: str, *aliases: str, default: int | None = None, blank: str = "") -> Column:
-    return Column(
-        name,
-        Kind.WHOLE,
-        help,
-        unit="periods",
-        default=default,
-        blank=blank,
-        aliases=aliases,
-        rare=True,
-    )
-
-
-def _max_service_time(help: str, default: int | None = None, blank: str = "") -> Column:
-    aliases = "Maximum service time", "Promised time", "Quoted lead time"
-    return replace(_periods("Max service time", help, *aliases, default=default, blank=blank), rare=False)
-
-
-SETTINGS = _ranged(
-    Settings,
-    Column(
-        "Holding rate",
-        Kind.RATE,
-        "What it costs to hold stock for a year, as a share of its value.",
-        unit="a year",
-        required=True,
-        doubt_above=1,
-        aliases=("Holding cost rate", "Carrying rate", "Carrying cost rate"),
-    ),
-    replace(_LEVEL, help=f"{_LEVEL.help} It applies to demand that has no target of its own.", default=0.95),
-    _max_service_time("How long customers will wait, for demand that has no limit of its own. 0 is off the shelf.", 0),
-    SHORTAGES,
-    *forecast.SETTINGS,
-    replace(
-        _FILL_RATE,
-        help="The share of units delivered on time. When filled, it replaces the Service level setting.",
-        blank="use the service level",
-    ),
-    replace(
-        _CYCLE_LEVEL,
-        help="The share of replenishments that arrive with nothing owed. It replaces the Service level setting.",
-        blank="use the service level",
-    ),
-    Column(
-        "Stock charged",
-        Kind.CHOICE,
-        "What the holding cost is paid on. Safety stock counts a shortage as negative stock; on hand is the shelf.",
-        blank="on hand for a network with a fill rate or a lot, else safety stock",
-        choices=tuple(stock.value for stock in StockCharged),
-        rare=True,
-    ),
-    Column(
-        "Lead time formula",
-        Kind.CHOICE,
-        "Where a lead time varies: exact meets the target, and the published formula can miss it.",
-        default=LeadTimeFormula.PUBLISHED.value,
-        choices=tuple(formula.value for formula in LeadTimeFormula),
-        rare=True,
-    ),
-    Column(
-        "Review model",
-        Kind.CHOICE,
-        "Whether review periods are modelled exactly, or by the usual shortcut of adding them to lead times.",
-        default=ReviewModel.EXACT.value,
-        choices=tuple(model.value for model in ReviewModel),
-        rare=True,
-    ),
-    replace(_POLICY, default=Policy.CONSTANT_BASE_STOCK.value),
-    Column(
-        "Use mean lead times",
-        Kind.FLAG,
-        "Yes treats every lead time as fixed at its Lead time on Stages, leaving out deviations and distributions.",
-        default=False,
-        aliases=("Mean lead times",),
-        rare=True,
-    ),
-    Column(
-        "Default lead time",
-        Kind.NUMBER,
-        "The lead time of stages that have none of their own.",
-        unit="periods",
-        blank="every stage needs its own",
-        **bounds_of(Stage, "lead_time"),
-        aliases=("Lead time",),
-        rare=True,
-    ),
-    replace(
-        _UNIT_VALUE,
-        name="Default unit value",
-        **bounds_of(Stage, "unit_value"),
-        help="What a unit is worth, for items that have no value or cost of their own.",
-        blank="every item needs its own",
-        aliases=("Unit value", "Unit cost", "Cost added", "Cost", "Price"),
-    ),
-    Column(
-        "Default variation",
-        Kind.RATE,
-        "The standard deviation as a share of the Mean as typed, for demand that has neither a Std dev nor a history.",
-        blank="every demand needs its own",
-        minimum=0,
-        doubt_above=5,
-        aliases=("Variation", "Coefficient of variation"),
-        rare=True,
-    ),
-    Column(
-        "Days per period",
-        Kind.NUMBER,
-        "7 if your periods are weeks. It gives days of cover, and the stock for a lead time under one period.",
-        unit="days",
-        blank="as your headers or demand history say, or else 1",
-        above=0,
-        maximum=366,
-        rare=True,
-    ),
-    Column(
-        "Simulated periods",
-        Kind.WHOLE,
-        "How long a simulation runs. Four times as long halves its margins of error.",
-        unit="periods",
-        default=10_000,
-        minimum=100,
-        maximum=1_000_000,
-        aliases=("Periods to simulate", "Simulation periods"),
-        rare=True,
-    ),
-    Column(
-        "Chart stage",
-        Kind.NAME,
-        "The stage whose stock a simulation charts, and around which Map draws a chain too large to draw whole.",
-        blank="the stage whose stock costs most",
-        refers=_A_STAGE,
-        rare=True,
-    ),
-    Column(
-        "Orders can overtake",
-        Kind.FLAG,
-        "In a simulation with variable lead times: whether a later order can arrive before an earlier one.",
-        default=False,
-        rare=True,
-    ),
-)
 
 STAGES = Table(
     "Stages",
     "One row for each item at a location, or for each step that takes time: buying a part, making, or moving. "
     "It can also hold the columns of Demand and Costs, or a column for each period of the demand history.",
-    _ranged(
+    with_ranges(
         Stage,
         replace(_stage("The item, or a name of your own choosing. The other sheets use it."), refers=None),
         LOCATION,
@@ -256,8 +69,8 @@ STAGES = Table(
             default=0.0,
             aliases=("Lead time standard deviation", "Lead time deviation", "Lead time sd", "Lead time stdev"),
         ),
-        _UNIT_VALUE,
-        _max_service_time("The longest that the stage may make its customers wait. 0 forces stock.", blank="no limit"),
+        UNIT_VALUE,
+        max_service_time("The longest that the stage may make its customers wait. 0 forces stock.", blank="no limit"),
         Column(
             "Can hold stock",
             Kind.FLAG,
@@ -265,25 +78,27 @@ STAGES = Table(
             default=True,
             aliases=("Stock allowed", "Can stock", "Stockable"),
         ),
-        _periods("Min service time", "The shortest wait that the stage may quote.", "Minimum service time", default=0),
-        _periods(
+        whole_periods(
+            "Min service time", "The shortest wait that the stage may quote.", "Minimum service time", default=0
+        ),
+        whole_periods(
             "Inbound service time",
             "The wait for a supplier outside this workbook, before the stage's own lead time starts.",
             "Supplier service time",
             default=0,
         ),
         replace(
-            _LEVEL,
+            LEVEL,
             help="A target for this stage's stock, in place of the one that it takes from its demand.",
             blank="from the demand it serves",
             rare=True,
         ),
-        replace(_FILL_RATE, blank="from the demand it serves"),
-        replace(_CYCLE_LEVEL, blank="from the demand it serves"),
+        replace(FILL_RATE, blank="from the demand it serves"),
+        replace(CYCLE_LEVEL, blank="from the demand it serves"),
         replace(
-            _periods("Review period", "The time from one order to the next.", "Review interval", default=1),
+            whole_periods("Review period", "The time from one order to the next.", "Review interval", default=1),
         ),
-        _periods(
+        whole_periods(
             "Review offset", "The first period in which it orders, from 0 to its review period less 1.", default=0
         ),
         Column(
@@ -293,7 +108,7 @@ STAGES = Table(
             default=1,
             rare=True,
         ),
-        replace(_POLICY, blank="as in Settings"),
+        replace(POLICY, blank="as in Settings"),
         Column(
             "Order quantity",
             Kind.NUMBER,
@@ -322,7 +137,7 @@ STAGES = Table(
         ),
         replace(_units("On order", "What is ordered and has not yet arrived.", "none", "Qty on order"), minimum=0),
         replace(
-            _periods(
+            whole_periods(
                 "Current service time", "What the stage quotes today. It is only compared with.", blank="not known"
             ),
             **bounds_of(Stage, "min_service_time"),
@@ -346,7 +161,7 @@ ARCS = Table(
     "Arcs",
     "One row for each location that supplies another, or for each stage that supplies another. "
     "A stage needs all of its suppliers, unless each has a Share.",
-    _ranged(
+    with_ranges(
         Arc,
         replace(
             _stage("The location or stage that supplies."),
@@ -402,7 +217,7 @@ BOM = Table(
     "BOM",
     "The bill of materials: one row for each component of an item.",
     (
-        replace(_stage("The item that is made."), name="Item", aliases=("Parent", "Assembly", *_STAGE_ALIASES[2:])),
+        replace(_stage("The item that is made."), name="Item", aliases=("Parent", "Assembly", *STAGE_ALIASES[2:])),
         replace(_stage("An item that goes into it."), name="Component", aliases=("Child", "Component item")),
         replace(ARCS.column("Units"), help="The units of the component that go into one unit of the item."),
         replace(LOCATION, help="Where the item is made.", blank="wherever it does not come from another location"),
@@ -416,7 +231,7 @@ BOM = Table(
 DEMAND = Table(
     "Demand",
     "One row for each stage that outside customers buy from. It may stay empty if Stages or a history has the demand.",
-    _ranged(
+    with_ranges(
         Demand,
         _stage("The stage that customers buy from. It may also supply other stages."),
         LOCATION,
@@ -437,10 +252,10 @@ DEMAND = Table(
             blank="allowed only for Poisson demand",
             aliases=("Standard deviation", "Demand std dev", "Stdev", "St dev", "Std", "SD", "Sigma", "Deviation"),
         ),
-        replace(_LEVEL, blank="as in Settings"),
-        _max_service_time("How long these customers will wait. 0 is off the shelf.", blank="as in Settings"),
-        replace(_FILL_RATE, blank="as in Settings"),
-        replace(_CYCLE_LEVEL, blank="as in Settings"),
+        replace(LEVEL, blank="as in Settings"),
+        max_service_time("How long these customers will wait. 0 is off the shelf.", blank="as in Settings"),
+        replace(FILL_RATE, blank="as in Settings"),
+        replace(CYCLE_LEVEL, blank="as in Settings"),
         Column(
             "Distribution",
             Kind.CHOICE,
@@ -469,7 +284,7 @@ COSTS = Table(
     "Costs",
     "What each stage adds to the value of a unit. Stockpoint adds up the suppliers' costs itself. "
     "It may stay empty if Stages has the values.",
-    _ranged(
+    with_ranges(
         Stage,
         _stage("A stage from the Stages sheet."),
         LOCATION,
@@ -490,7 +305,7 @@ COSTS = Table(
             blank="holding rate x cumulative cost",
             aliases=("Carrying cost", "Annual holding cost"),
         ),
-        _UNIT_VALUE,
+        UNIT_VALUE,
     ),
     key=("Stage", "Location"),
     unsupported=("Fixed cost", "Ordering cost", "Setup cost", "Holding rate", "Backorder cost", "Pipeline cost"),

@@ -29,6 +29,7 @@ from stockpoint_xl.studies.placement.results.rules import Rules, rules_sheet
 from stockpoint_xl.studies.placement.results.simulation import simulation_findings
 from stockpoint_xl.studies.placement.results.summary import summarise
 from stockpoint_xl.studies.placement.results.why import why_sheet
+from stockpoint_xl.studies.placement.settings import SETTINGS
 from stockpoint_xl.tables import Address, Example, Inputs
 
 _OVER: dict[str, Over] = {
@@ -69,7 +70,7 @@ class Placement(Study[Case, Plan]):
         "On Costs, give what each stage adds to the cost of a unit, or its whole Unit value.",
         "On Settings, give the yearly holding rate, the service target, and how long customers will wait.",
     )
-    settings = sheets.SETTINGS
+    settings = SETTINGS
     tables = sheets.TABLES
     filling = ByItemAndLocation
     frontiers = tuple(_OVER)
