@@ -18,9 +18,13 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 _EVERY_SPAN_UP_TO, _SPAN_STEP = 8, 1.25
-_LEAST_ERRORS = 3
+_LEAST_ERRORS, _UNMEASURED = 3, 2e9
 _CHANCE = 1.5
 """A difference whose square is within this many times its sampling variance is put down to chance."""
+_STANDS_OUT = 4.0
+"""A sum whose difference from like sums is so many times beyond chance keeps it, however alike the others are."""
+_LASTING = 0.5
+"""The share of a change in the level that is expected to last, until longer spans show how much does."""
 
 
 def sparse_matrix(values: Floats, rows: Ints, columns: Ints, *, shape: tuple[int, int]) -> csr_array:
@@ -97,19 +101,21 @@ def span_errors(forecasts: Forecasts, sums: Sums, spans: Ints, age: int) -> Iter
     together = _together(forecasts, sums)
     ratio, expected, excess = together, np.ones(len(together)), np.zeros(len(together))
     last_span = 1
-    for span, scaled in _scaled_errors(forecasts, sums, spans, age):
+    for span, errors, variances in _past_errors(forecasts, sums, spans, age):
+        scaled = errors / np.sqrt(np.where(variances > 0, variances, np.nan))
         count = (~np.isnan(scaled)).sum(axis=1)
         evidence = np.minimum(1.5 * count / (span + 0.5), demands) * (count >= max(_LEAST_ERRORS, span))
         # Errors about today's average are smaller than its coming ones, as it was fitted to them.
         hindsight = typical(np.where(np.isinf(forecasts.averaged), 1.0, np.maximum(1 - span / life, 0.5)))
-        measured = np.nansum(scaled**2, axis=1) / np.maximum(count, 1) / np.maximum(hindsight, 0.5)
+        measured = (errors**2 * (variances > 0)).sum(axis=1) / (variances.sum(axis=1) + 1e-300)
+        measured /= np.maximum(hindsight, 0.5)
 
-        before, expected = expected, _smoothing_growth(span, age, gain, sums.behind)
+        before, expected = expected, _smoothing_growth(span, age, _LASTING * gain, sums.behind)
         prior = ratio * expected / before
         gap = np.log(np.maximum(measured, 1e-12) / prior)
-        noise = 2 / np.maximum(evidence, 1e-9)
+        noise = np.where(evidence > 0, 2 / np.maximum(evidence, 1e-9), _UNMEASURED)
         shared = _shared_gap(gap, noise, kind)
-        step = shared + beyond_chance(gap - shared, noise)
+        step = shared + _own_gap(gap - shared, noise, kind)
         # Past the last span that can be measured, errors go on growing as they did up to it.
         excess = np.where(evidence > 0, np.log(prior * np.exp(step) / (together * expected)), excess)
         step = np.where(evidence > 0, step, np.maximum(excess, 0.0) * np.log(span / last_span) / np.log(span + 1))
@@ -131,7 +137,8 @@ def _together(forecasts: Forecasts, sums: Sums) -> Floats:
     return np.maximum(np.where(known, joint / np.where(known, apart, 1.0), 1.0), 1e-12)
 
 
-def _scaled_errors(forecasts: Forecasts, sums: Sums, spans: Ints, age: int) -> Iterator[tuple[int, Floats]]:
+def _past_errors(forecasts: Forecasts, sums: Sums, spans: Ints, age: int) -> Iterator[tuple[int, Floats, Floats]]:
+    """Each span; by sum and origin, its error; and the variance of that if all were independent, or 0."""
     past, own, revised = forecasts.past, forecasts.own, sums.behind.any() and forecasts.own.gain.any()
     demanded, uncounted = running_totals(forecasts.demand), running_totals(~forecasts.counted)
     expected, leads = np.zeros(forecasts.demand.shape), 0
@@ -139,7 +146,7 @@ def _scaled_errors(forecasts: Forecasts, sums: Sums, spans: Ints, age: int) -> I
         end = age + span
         count = past - end + 1
         if count < span:
-            yield span, np.zeros((len(sums.behind), 0))
+            yield span, np.zeros((len(sums.behind), 0)), np.zeros((len(sums.behind), 0))
             continue
         origins = slice(0, count)
         for lead in range(age + leads, end):
@@ -150,8 +157,7 @@ def _scaled_errors(forecasts: Forecasts, sums: Sums, spans: Ints, age: int) -> I
             revision = own.ahead(slice(span, span + count), 0) - own.ahead(origins, span)
             errors += sums.behind[:, None] * sums.of(revision * counted * ~forecasts.on_record[:, None])
         level = expected[:, origins] / span * forecasts.steadying[:, origins]
-        variance = sums.of_variances(span * forecasts.law.variance_at(level) * counted)
-        yield span, errors / np.sqrt(np.where(variance > 0, variance, np.nan))
+        yield span, errors, sums.of_variances(span * forecasts.law.variance_at(level) * counted)
 
 
 def _smoothing_growth(span: int, age: int, gain: Floats, behind: Floats) -> Floats:
@@ -166,3 +172,11 @@ def _shared_gap(gap: Floats, noise: Floats, kind: Ints) -> Floats:
     total = np.bincount(kind, weight)
     common = np.log(np.bincount(kind, weight * np.exp(np.clip(gap, -2, 2))) / np.maximum(total, 1e-300) + 1e-300)
     return beyond_chance(common, 1 / np.maximum(total, 1e-9))[kind]
+
+
+def _own_gap(gap: Floats, noise: Floats, kind: Ints) -> Floats:
+    """Each gap from the sums of its `kind`, believed as far as such sums really differ (empirical Bayes)."""
+    beyond_noise = np.bincount(kind, (np.minimum(gap**2 / noise, 9.0) - 1) * (noise < _UNMEASURED))
+    real = np.maximum(beyond_noise / np.maximum(np.bincount(kind, 1 / noise), 1e-9), 0.0)[kind]
+    usual, standing_out = gap * real / (real + noise), beyond_chance(gap, _STANDS_OUT * noise)
+    return np.where(np.abs(standing_out) > np.abs(usual), standing_out, usual)

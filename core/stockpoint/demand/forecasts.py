@@ -159,7 +159,9 @@ def _error_law(errors: Floats, counted: Flags, fitted: Floats, demand: Floats) -
         shown = weight * power + (away * excess).sum(axis=1, keepdims=True) / heaviness
         usual = (shown.sum() + _USUAL_POWER * _POWER_TRUST) / (weight.sum() + _POWER_TRUST)
         power = np.clip((shown + usual * _POWER_TRUST) / (weight + _POWER_TRUST), 0.0, 1.0)
-    variance = (squares * np.exp(-2 * power * log_level)).sum(axis=1, keepdims=True) / count
+    # A ratio of totals: the mean of ratios would be ruled by the day that sales came back after a stoppage.
+    exposure = (np.exp(2 * power * log_level) * counted).sum(axis=1, keepdims=True)
+    variance = squares.sum(axis=1, keepdims=True) / np.maximum(exposure, 1e-300)
     return ErrorLaw(level=level, variance=variance, power=power)
 
 

@@ -1,4 +1,4 @@
-"""Exponential smoothing of every series at once, by the method that has served each best."""
+"""Exponential smoothing of every series at once, by a blend of the methods that have served each best."""
 
 from __future__ import annotations
 
@@ -25,21 +25,27 @@ class Method(NamedTuple):
     """The share of an error that goes into the level and into the trend, once the history is long enough.
 
     Until then the level is the plain average, or with a trend the least-squares line. `handicap` is how much better
-    its errors must be than the average's, in twice the log likelihood, as in Akaike's criterion.
+    its errors must be than the average's, in twice the log likelihood, as in Akaike's criterion. A method may
+    keep only a share of the level's swing about the average, for demand that comes back after a good or a bad spell.
     """
 
     level_gain: float
     trend_gain: float
     handicap: float
+    kept: float = 1.0
 
 
 METHODS = (
     Method(level_gain=0.0, trend_gain=0.0, handicap=0.0),
     *(Method(level_gain=gain, trend_gain=0.0, handicap=2.0) for gain in (0.025, 0.05, 0.1, 0.2, 0.4, 0.7)),
+    *(Method(level_gain=gain, trend_gain=0.0, handicap=2.0, kept=0.5) for gain in (0.1, 0.2, 0.4, 0.7)),
     Method(level_gain=0.03, trend_gain=0.0002, handicap=4.0),
     Method(level_gain=0.15, trend_gain=0.005, handicap=5.0),
     Method(level_gain=0.4, trend_gain=0.03, handicap=6.0),
 )
+_LEVEL_GAINS, _TREND_GAINS, _HANDICAPS, _KEPT = np.array(METHODS).T[:, :, None]
+_CLOSE_CALL = 4.0
+"""A method whose score is so far behind the best has 1/e of its weight. Akaike's 2 would make them jump about."""
 _SEASON_HANDICAP = 5.0
 _WEIGHT_OF_PERIODS = 0.3
 """What the errors of single periods count for beside those of spans, of which a short history has few."""
@@ -98,10 +104,9 @@ def smooth(quantities: Floats, season_length: int) -> Smoothed:
     if not shows_season(periods, season_length):
         season_length = 1
 
-    level_gains, trend_gains, handicaps = np.array(METHODS).T
     frequency = demands / np.maximum(life, 1)
-    barred = (trend_gains[:, None] > 0) & (sparse | (life < _LEAST_FOR_TREND))
-    barred |= sparse & (level_gains[:, None] * _DEMANDS_REMEMBERED > frequency)
+    barred = (_TREND_GAINS > 0) & (sparse | (life < _LEAST_FOR_TREND))
+    barred |= sparse & (frequency < _LEVEL_GAINS * _DEMANDS_REMEMBERED)
     # A sparse history holds as much evidence as it has demands, however many periods lie between them.
     evidence = np.minimum(SPARSE * frequency, 1.0)
     index, seasonal = np.ones((series, periods + season_length)), np.zeros(series, np.bool_)
@@ -115,9 +120,9 @@ def smooth(quantities: Floats, season_length: int) -> Smoothed:
         (by_period, by_span), index[~seasonal] = np.where(seasonal, with_season, (by_period, by_span)), 1.0
     # A slow drift shows sooner in single periods, and speaks against the average.
     by_span[0] += np.clip(by_period[0] - by_period[1:4].min(axis=0), 0.0, _FAR_BEHIND)
-    choice = _choose(by_span + _WEIGHT_OF_PERIODS * by_period, barred, handicaps, kinds=sparse + 2 * seasonal)
-    gain = level_gains[choice]
-    level, trend = _states(demand, launch, index, gain, trend_gains[choice])
+    weights = _weights(by_span + _WEIGHT_OF_PERIODS * by_period, barred, kinds=sparse + 2 * seasonal)
+    gain, trending = (weights * _LEVEL_GAINS * _KEPT).sum(axis=0), (weights * (_TREND_GAINS > 0)).sum(axis=0) > 0.5
+    level, trend = _states(demand, launch, index, weights)
 
     averaged = np.flatnonzero(sparse & ~seasonal & (gain == 0))
     rate, drifts = _intermittent_rate(demand[averaged], launch[averaged], first_origin[averaged])
@@ -126,13 +131,13 @@ def smooth(quantities: Floats, season_length: int) -> Smoothed:
     return Smoothed(
         level=level,
         trend=trend,
-        steadying=_steadying(level, launch, wanders=(gain > 0) & (trend_gains[choice] == 0)),
+        steadying=_steadying(level, launch, wanders=(gain > 0) & ~trending),
         index=index,
         season_length=season_length,
         launch=launch,
         first_origin=np.where(seasonal, judged, np.where(gain == 0, launch, first_origin)),
         gain=gain,
-        trending=trend_gains[choice] > 0,
+        trending=trending,
         seasonal=seasonal,
         sparse=sparse,
     )
@@ -175,23 +180,26 @@ def launches(quantities: Floats) -> Ints:
 
 
 class _Filter:
-    """The level and trend of each series under some gains, which broadcast against the series."""
+    """The level and trend of each series, in a column, under each of the methods."""
 
-    def __init__(self, launch: Ints, level_gain: Floats, trend_gain: Floats) -> None:
-        self.launch, self.level_gain, self.trend_gain, self.trending = launch, level_gain, trend_gain, trend_gain > 0
-        self.level, self.trend = np.zeros((2, *np.broadcast_shapes(launch.shape, level_gain.shape)))
+    def __init__(self, launch: Ints) -> None:
+        self._launches, self._cohort = np.unique(launch, return_inverse=True)
+        self._level, self.trend = np.zeros((2, len(METHODS), len(launch)))
 
-    def learn(self, period: int, demand: Floats, index: Floats) -> Floats:
-        """Take in one period, and return the error of its forecast."""
-        seen = np.maximum(period + 1.0 - self.launch, 1.0)
+    @property
+    def level(self) -> Floats:
+        return self._level[0] + _KEPT * (self._level - self._level[0])  # type: ignore[no-any-return]
+
+    def learn(self, period: int, demand: Floats, index: Floats) -> None:
+        seen, trending = np.maximum(period + 1.0 - self._launches, 1.0), _TREND_GAINS > 0
         line = 2 / (seen * (seen + 1))
-        self.level += self.trend
-        error = demand - self.level * index
+        level_gain = np.maximum(_LEVEL_GAINS, np.where(trending, line * (2 * seen - 1), 1 / seen))
+        trend_gain = trending * np.maximum(_TREND_GAINS, 3 * line * (seen > 1))
+        self._level += self.trend
         # Dividing by an index near 0, as on a closed day, would turn a stray sale into a leap of the level.
-        step = error / np.maximum(index, 1.0)
-        self.level += step * np.maximum(self.level_gain, np.where(self.trending, line * (2 * seen - 1), 1 / seen))
-        self.trend += step * self.trending * np.maximum(self.trend_gain, 3 * line * (seen > 1))
-        return error
+        step = (demand - self._level * index) / np.maximum(index, 1.0)
+        self._level += step * level_gain.take(self._cohort, axis=1)
+        self.trend += step * trend_gain.take(self._cohort, axis=1)
 
 
 def _scores(demand: Floats, launch: Ints, index: Floats, first_period: Ints, first_span: Ints) -> Floats:
@@ -200,41 +208,46 @@ def _scores(demand: Floats, launch: Ints, index: Floats, first_period: Ints, fir
     A season shows in single periods. The gains are judged as stock is, over a span that starts some time ahead: a
     forecast that chases every swing can do well for the next period, and badly over a lead time.
     """
-    level_gains, trend_gains, _ = np.array(METHODS).T[:, :, None]
     periods = demand.shape[1]
     span = min(_JUDGING_SPAN, 1 + periods // _SPANS_TO_JUDGE)
     amounts, indexes = demand.T.copy(), index.T.copy()
-    state = _Filter(launch, level_gains, trend_gains)
-    squares = np.zeros((2, *state.level.shape))
+    state, squares = _Filter(launch), np.zeros((2, len(METHODS), len(demand)))
     for period in range(periods):
+        level = state.level
         if period + 2 * span <= periods:
             ahead = slice(period + span, period + 2 * span)
-            expected = (state.level + (3 * span + 1) / 2 * state.trend) * indexes[ahead].sum(axis=0)
+            expected = (level + (3 * span + 1) / 2 * state.trend) * indexes[ahead].sum(axis=0)
             squares[1] += (amounts[ahead].sum(axis=0) - expected) ** 2 * (period >= first_span)
-        squares[0] += state.learn(period, amounts[period], indexes[period]) ** 2 * (period >= first_period)
+        squares[0] += (amounts[period] - (level + state.trend) * indexes[period]) ** 2 * (period >= first_period)
+        state.learn(period, amounts[period], indexes[period])
     counts = np.array([periods - first_period, (periods - 2 * span + 1 - first_span) * 1.5 / (span + 0.5)])
     return np.maximum(counts, 0)[:, None] * np.log(squares + 1e-12)  # type: ignore[no-any-return]
 
 
-def _choose(scores: Floats, barred: Flags, handicaps: Floats, kinds: Ints) -> Ints:
-    """Each series' best method. What has served series of its kind counts too, which settles the close calls."""
+def _weights(scores: Floats, barred: Flags, kinds: Ints) -> Floats:
+    """By method and series, its share of the forecast. What has served series of the same kind counts too.
+
+    Where the plain average is best it stands alone, so that steady demand is planned as the steady model plans it.
+    """
     scores = np.where(barred, np.inf, scores)
     behind = np.where(barred, 0.0, np.minimum(scores - scores.min(axis=0), _FAR_BEHIND))
     totals = np.array([np.bincount(kinds, row) for row in behind])
     voters = np.array([np.bincount(kinds, row) for row in ~barred])
     like = totals / np.maximum(voters, 1) * np.minimum(voters[0] - 1, _LIKE_SERIES)
-    return (scores + handicaps[:, None] + like[:, kinds]).argmin(axis=0)  # type: ignore[no-any-return]
+    scores += _HANDICAPS + like[:, kinds]
+    weights = np.exp((scores.min(axis=0) - scores) / _CLOSE_CALL)
+    weights[1:, scores.argmin(axis=0) == 0] = 0.0
+    return weights / weights.sum(axis=0)  # type: ignore[no-any-return]
 
 
-def _states(
-    demand: Floats, launch: Ints, index: Floats, level_gain: Floats, trend_gain: Floats
-) -> tuple[Floats, Floats]:
-    state, indexes = _Filter(launch, level_gain, trend_gain), index.T.copy()
-    level, trend = np.zeros((2, demand.shape[1] + 1, len(demand)))
+def _states(demand: Floats, launch: Ints, index: Floats, weights: Floats) -> Floats:
+    """The blend's level and trend, by series and origin."""
+    state, indexes = _Filter(launch), index.T.copy()
+    states = np.zeros((2, demand.shape[1] + 1, len(demand)))
     for period, amounts in enumerate(demand.T.copy()):
         state.learn(period, amounts, indexes[period])
-        level[period + 1], trend[period + 1] = state.level, state.trend
-    return level.T.copy(), trend.T.copy()
+        states[:, period + 1] = (weights * state.level).sum(axis=0), (weights * state.trend).sum(axis=0)
+    return states.transpose(0, 2, 1).copy()
 
 
 def _steadying(level: Floats, launch: Ints, wanders: Flags) -> Floats:
