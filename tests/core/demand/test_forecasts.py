@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 from stockpoint.demand import History, forecast_demand, forecast_safety_stock
 from stockpoint.demand.distributions import choose_distributions
@@ -114,3 +115,18 @@ def test_steady_demand_seldom_shows_a_sign(series, periods, period):
     histories = (History(range(series), 100 + 15 * noise(series, periods, seed), period=period) for seed in range(100))
     alarms = [np.isfinite([each.latest, each.peak]).any() or each.together > 1 for each in map(find_signs, histories)]
     assert sum(alarms) <= 3
+
+
+@pytest.mark.parametrize("rhythm", [[90, 110], [100, 100, 100, 130]])
+@pytest.mark.parametrize("scatter", [0, 3])
+def test_a_short_rhythm_in_weeks_is_no_season(rhythm, scatter):
+    assert np.isnan(find_signs(weekly(np.resize(rhythm, (1, 104)) + scatter * noise(1, 104))).peak).all()
+
+
+def test_neither_large_orders_nor_good_and_bad_spells_pass_for_a_season_or_a_trend():
+    alarms = 0
+    for seed in range(10):
+        spells = 100 + 10 * lfilter([1], [1, -0.5], noise(100, 60, seed))
+        for signs in map(find_signs, (weekly(spells), weekly(np.exp(noise(100, 60, seed))))):
+            alarms += np.isfinite([signs.latest, signs.peak]).any()
+    assert alarms <= 1
