@@ -25,8 +25,9 @@ from stockpoint._numerics.waiting import WAITING
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SMALL = 30_000
-"""The most array entries, over all arguments, of a call that may run uncompiled."""
+_ENTRIES_TO_LOAD = 30_000
+_ENTRIES_TO_COMPILE = 100_000
+"""The most array entries, over all arguments, of an uncompiled call, where a kernel is cached and where it is not."""
 _SECONDS_TO_LOAD = 0.25
 _SECONDS_TO_COMPILE = 3.0
 """How long plain Python may run in all, where a kernel is in numba's cache and where it is not."""
@@ -77,10 +78,10 @@ class _Loop:
     def _worth_compiling(self, arguments: tuple[Any, ...]) -> bool:
         if self._options.get("no_cpython_wrapper"):
             return False
-        if self.mode == "always" or _entries(arguments) > _SMALL:
+        spent, entries = self.seconds_uncompiled, _entries(arguments)
+        if self.mode == "always" or spent > _SECONDS_TO_COMPILE or entries > _ENTRIES_TO_COMPILE:
             return True
-        spent = self.seconds_uncompiled
-        return spent > _SECONDS_TO_COMPILE or (spent > _SECONDS_TO_LOAD and self._cached)
+        return (spent > _SECONDS_TO_LOAD or entries > _ENTRIES_TO_LOAD) and self._cached
 
     @functools.cached_property
     def _cached(self) -> bool:

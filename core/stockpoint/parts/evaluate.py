@@ -104,7 +104,7 @@ def _unusable(
         facility, customer, part = key
         if (customer, part) not in demands:
             yield Fault(f"{customer} has no demand for {part}, so it can have no share.", key)
-        elif not isinstance(share, Real) or not 0 <= float(share) <= 1 + _SHARE_TOLERANCE:
+        elif not isinstance(share, float | Real) or not 0 <= float(share) <= 1 + _SHARE_TOLERANCE:
             yield Fault(f"The share of {', '.join(key)} is {share!r}. Give one from 0 to 1.", key)
         elif share and lanes[key] is None:
             yield Fault(f"No lane brings {part} from {facility} to {customer}.", key)
