@@ -13,7 +13,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from stockpoint_xl.commands import batch, exporting, importing, new, runs
+from stockpoint_xl.commands import runs
 from stockpoint_xl.commands.options import Commands
 from stockpoint_xl.tables.problems import Refusal
 
@@ -34,15 +34,20 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(first_word: str) -> argparse.ArgumentParser:
+    """With every command, unless the first word is one that runs a study."""
     parser: argparse.ArgumentParser = _Parser(
         prog="stockpoint", description="Where to hold stock, and how much.", epilog=_EXIT
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands: Commands = parser.add_subparsers(dest="command", metavar="COMMAND", title="commands")
+    if first_word in runs.PURPOSES:
+        runs.add(commands, [first_word])
+        return parser
+    from stockpoint_xl.commands import batch, exporting, importing, new
 
     new.add(commands)
-    runs.add(commands)
+    runs.add(commands, runs.PURPOSES)
     batch.add(commands)
     importing.add(commands)
     exporting.add(commands)
@@ -89,7 +94,7 @@ def _dispatch(words: list[str]) -> int:
         from stockpoint_xl.addin.commands import main as addin
 
         return addin(words[1:])
-    parser = _parser()
+    parser = _parser(words[0] if words else "")
     arguments = parser.parse_args(words)
     if arguments.command is None:
         parser.print_help()

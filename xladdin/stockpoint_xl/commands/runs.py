@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from stockpoint_xl.commands.batch import optimize_all
@@ -13,7 +13,7 @@ from stockpoint_xl.commands.options import Commands, Outcome, add_command, add_e
 from stockpoint_xl.tables.problems import Refusal
 
 _WILDCARD = re.compile(r"[*?]")
-_PURPOSES = {
+PURPOSES = {
     "check": "list every problem in the input, with no solve",
     "optimize": "find the best plan",
     "frontier": "tabulate the best cost over a range of one setting",
@@ -23,9 +23,9 @@ _PURPOSES = {
 }
 
 
-def add(commands: Commands) -> None:
-    for name, purpose in _PURPOSES.items():
-        command = add_command(commands, name, purpose, _run)
+def add(commands: Commands, names: Iterable[str]) -> None:
+    for name in names:
+        command = add_command(commands, name, PURPOSES[name], _run)
         several = "; optimize takes several, or a pattern such as *.xlsx" if name == "optimize" else ""
         command.add_argument(
             "books", type=typed_path, nargs="+", metavar="BOOK", help=f"a workbook, or a folder of CSV files{several}"

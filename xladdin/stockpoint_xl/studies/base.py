@@ -134,6 +134,9 @@ class Study(ABC, Generic[ProblemT, PlanT]):
         )
         return Findings()
 
+    def compile_solver(self) -> None:
+        """Run any kernels that large problems need and the examples do not. The installer calls this."""
+
     def import_file(self, path: Path) -> Example | None:
         """The contents of a file in this study's own exchange format, or None if it is not one."""
         return None

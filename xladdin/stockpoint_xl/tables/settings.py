@@ -12,7 +12,7 @@ from stockpoint_xl.tables.finding.sheets import Found
 from stockpoint_xl.tables.inputs import Row, Rows
 from stockpoint_xl.tables.parsing.marks import DECIMAL_MARK
 from stockpoint_xl.tables.parsing.words import Vocabulary, did_you_mean, listed, nearest, plain, quoted
-from stockpoint_xl.tables.periods.reading import DATE_ORDER
+from stockpoint_xl.tables.periods.orders import DATE_ORDER
 from stockpoint_xl.tables.problems import Address, cell_name
 from stockpoint_xl.tables.records import CellReader, blank_message
 from stockpoint_xl.tables.units.converting import HISTORY_PERIOD, PLAN_PERIOD

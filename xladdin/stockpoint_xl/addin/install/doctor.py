@@ -20,7 +20,7 @@ from stockpoint_xl.addin.starters import starters
 from stockpoint_xl.addin.windows import console_python, fits_code_page, passable
 from stockpoint_xl.immutable import immutable
 from stockpoint_xl.log import log_failure
-from stockpoint_xl.studies import study_names
+from stockpoint_xl.studies import load_study, study_names
 
 _SETTINGS = "Settings of Office and Defender"
 _SECONDS_TO_START = 150
@@ -165,6 +165,8 @@ def _outcome(interpreter: Path, *arguments: str) -> tuple[str, str]:
 def _example(name: str) -> str:
     from stockpoint_xl.run import Request, run
 
+    with compiling("always"):
+        load_study(name).compile_solver()
     for starter in starters(name)[:-1]:
         with compiling("always"):
             result = run(starter.book(), Request("simulate"))

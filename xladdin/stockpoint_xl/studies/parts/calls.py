@@ -13,7 +13,8 @@ from stockpoint_xl.studies.parts import sheets
 from stockpoint_xl.tables import Inputs, Row, Table
 from stockpoint_xl.tables.parsing.words import listed
 from stockpoint_xl.tables.periods.calendar import DAYS_IN, Calendar, spacing
-from stockpoint_xl.tables.periods.reading import DATE_ORDER, Hints, read_periods
+from stockpoint_xl.tables.periods.orders import DATE_ORDER
+from stockpoint_xl.tables.periods.reading import Hints, read_periods
 
 _SHORT_DAYS = 180
 _ENOUGH_TO_JUDGE = 20

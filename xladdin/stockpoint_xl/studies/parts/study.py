@@ -56,6 +56,9 @@ class Parts(Study[Problem, Plan]):
     def solve(self, inputs: Inputs, problem: Problem, limits: Limits) -> Solution[Plan]:
         return parts.solve(problem, limits)
 
+    def compile_solver(self) -> None:
+        parts.solve(parts.made_up_problem(customers=30, parts=2))
+
     def outline(self, problem: Problem, plan: Plan) -> Outline:
         return plan_tables.outline(problem, plan)
 

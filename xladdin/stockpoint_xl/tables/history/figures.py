@@ -16,7 +16,8 @@ from stockpoint_xl.tables.history.records import Entries, Records
 from stockpoint_xl.tables.history.repeats import Repeats
 from stockpoint_xl.tables.history.times import Times, times_across, times_down
 from stockpoint_xl.tables.parsing.columns import joined
-from stockpoint_xl.tables.periods.reading import DATE_ORDER, Hints
+from stockpoint_xl.tables.periods.orders import DATE_ORDER
+from stockpoint_xl.tables.periods.reading import Hints
 from stockpoint_xl.tables.problems import Address
 from stockpoint_xl.tables.units.converting import HISTORY_PERIOD, PLAN_PERIOD
 

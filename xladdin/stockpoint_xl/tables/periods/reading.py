@@ -17,24 +17,15 @@ import numpy as np
 from stockpoint._numerics.arrays import Ints
 from stockpoint_xl.immutable import immutable
 from stockpoint_xl.tables.cells import Cell, ErrorValue, is_empty
-from stockpoint_xl.tables.declare import Column, Kind
 from stockpoint_xl.tables.parsing.columns import Coded, coded
 from stockpoint_xl.tables.parsing.words import quoted
 from stockpoint_xl.tables.periods import spellings
 from stockpoint_xl.tables.periods.calendar import LENGTHS, Calendar, Moment, several, spacing
-from stockpoint_xl.tables.periods.spellings import DAY_FIRST, FOUR_WEEKS, MONTH_FIRST, SURE, Scheme, Stamp, spelling
+from stockpoint_xl.tables.periods.orders import DATE_ORDERS, MONTH_FIRST, YEAR_FIRST
+from stockpoint_xl.tables.periods.spellings import FOUR_WEEKS, SURE, Scheme, Stamp, spelling
 from stockpoint_xl.tables.periods.words import lengths_in
 from stockpoint_xl.tables.periods.years import moments_of, run_on
 
-DATE_ORDERS = (DAY_FIRST, MONTH_FIRST, spellings.YEAR_FIRST)
-DATE_ORDER = Column(
-    "Date order",
-    Kind.CHOICE,
-    "For dates in text such as 03/04/25, where the other dates do not show which part comes first.",
-    blank="as the dates show",
-    choices=DATE_ORDERS,
-    rare=True,
-)
 _USUAL_LENGTHS = ("month", "week", "day", "quarter", "year", FOUR_WEEKS, "period")
 """Of two readings that are as good as each other, the earlier here is the likelier."""
 _FULL = 0.9
@@ -210,7 +201,7 @@ def _choose(readings: list[_Reading], column: Coded, named: str, hints: Hints, p
     if any(isinstance(cell, str) and re.match(r"\s*\d\d?\. ?\d\d?\.", cell) for cell in column.distinct):
         prefer([each for each in readings if each.scheme.order != MONTH_FIRST])  # no one puts the month first with dots
     if any(each.scheme.order == spellings.YEAR_LAST and each.scheme.length == "day" for each in readings):
-        prefer([each for each in readings if each.scheme.order != spellings.YEAR_FIRST])  # Oracle's 05-JAN-25
+        prefer([each for each in readings if each.scheme.order != YEAR_FIRST])  # Oracle's 05-JAN-25
     whole_year = any(each.length == "month" and len(each.moments) == 12 for each in readings)
     likely = "month" if whole_year else hints.likely
     readings.sort(key=lambda each: (each.length != likely, _rank(each.length), -each.fullness))

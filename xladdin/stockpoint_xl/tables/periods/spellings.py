@@ -12,9 +12,10 @@ from typing import NamedTuple
 from stockpoint_xl.immutable import immutable
 from stockpoint_xl.tables.cells import Cell
 from stockpoint_xl.tables.parsing.words import folded
+from stockpoint_xl.tables.periods.orders import DAY_FIRST, MONTH_FIRST, YEAR_FIRST
 from stockpoint_xl.tables.periods.words import FILLERS, LENGTH_WORDS, LETTERS, MONTHS, PERIOD_WORDS
 
-SURE, DAY_FIRST, MONTH_FIRST, YEAR_FIRST, YEAR_LAST = "", "day first", "month first", "year first", "year last"
+SURE, YEAR_LAST = "", "year last"
 NO_YEAR, SERIAL, SHORT = "no year", "serial number", "short year and number"
 FOUR_WEEKS = "four weeks"
 """One of the thirteen periods of some fiscal years."""
