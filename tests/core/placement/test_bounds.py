@@ -129,12 +129,12 @@ def test_a_max_safety_stock_that_the_target_cannot_keep_is_a_conflict():
 
 def test_a_stop_while_pricing_keeps_the_limits_and_searches_what_was_priced(monkeypatch):
     monkeypatch.setattr("stockpoint.placement.sizing.model._WORK_BETWEEN_POLLS", 20)
-    stages = [Stage(f"{place} {item}", 5, cost) for item in range(20) for place, cost in (("DC", 10), ("Shop", 0))]
+    stages = [Stage(f"{place} {item}", 5, cost) for item in range(20) for place, cost in (("DC", 1), ("Shop", 9))]
     arcs = [Arc(f"DC {item}", f"Shop {item}") for item in range(20)]
     problem = Problem(stages, arcs, [Demand(arc.customer, 10, 3) for arc in arcs], 0.2)
     polls = itertools.count()
     solution = solve(problem, Limits(cancel=lambda: next(polls) == 5))
     assert (solution.report.status, solution.report.bound) == (Status.FEASIBLE, None)
-    assert (solution.plan["DC 0"].service_time, solution.plan["DC 19"].service_time) == (5, 0)
+    assert (solution.plan["DC 0"].service_time, solution.plan["DC 19"].service_time) == (0, 5)
     reasons = explain(problem, solution.plan, Limits(cancel=lambda: True)).stocks
     assert {(each.removal_cost, each.estimate) for each in reasons if each.stage.startswith("DC")} == {(None, True)}

@@ -105,7 +105,10 @@ class StockModel:
         return network if complete else None
 
     def tables(self, service_times: Ints | None, clock: Clock | None) -> tuple[CostNetwork, bool]:
-        """The tables, and whether they are complete. If time ran out, networks not yet priced have no choice."""
+        """The tables, and whether they are complete. If time ran out, networks not yet priced have no choice.
+
+        They pass demand through to the customers' end, which is the quickest plan to size.
+        """
         shifts = self.shifts(None if service_times is None else self.delays(service_times))
         network = self._network or empty_network(self.chain, self._latest_useful)
         stale = np.full(len(self.chain), self._network is None)
@@ -122,7 +125,7 @@ class StockModel:
                 if clock.should_stop() or clock.remaining < _LEFT_TO_SEARCH * clock.limits.time_limit:
                     unpriced = stages[wanted[wanted >= rows[0]]]
                     return priced_networks(
-                        self.chain, replace(network, costs=costs), unpriced, self.limits.earliest
+                        self.chain, replace(network, costs=costs), unpriced, self.limits.customer_end
                     ), False
                 clock.tell(note=f"Pricing the stages: {stages[rows[0]] / len(sizes):.0%}")
             costs[rows] = self.costs(stages[rows], delays[rows], shifts)
