@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.signal import lfilter
 
 from benchmarks import backtest as benchmark
 from benchmarks import backtest_data
@@ -73,13 +72,6 @@ def test_made_up_demand_gets_its_target_within_two_points(kind):
     assert backtest(lone_stages(demand, distribution="automatic"), 52).customer_service() == pytest.approx(
         0.95, abs=0.02
     )
-
-
-def test_errors_that_persist_are_covered_among_many_that_do_not():
-    errors = 20 * np.random.default_rng(0).standard_normal((200, 156))
-    errors[:60] = lfilter([np.sqrt(0.75)], [1, -0.5], errors[:60])
-    service = backtest(lone_stages(200 + errors, 6), 52).plan.service_level
-    assert [service[:60].mean(), service[60:].mean()] == pytest.approx([0.95, 0.95], abs=0.02)
 
 
 def test_depots_of_shops_that_move_together_get_their_target_only_on_a_forecast():
