@@ -22,7 +22,7 @@ def test_the_template_gives_the_papers_frontier_with_each_points_plan(tmp_path):
     points, plans = printed["tables"]["Frontier"], printed["tables"]["Frontier plans"]
     assert status == 0 and not printed["problems"]
     assert [point["Cost"] for point in points] == pytest.approx(COSTS, abs=0.006)
-    assert [point["Target"] for point in points if point["What changed"]] == [8, 9, 10, 11, 12]
+    assert [point["Target"] for point in points if point["What changed"]] == [1, 4, 8, 9, 10, 11, 12]
     assert points[8]["Open DCs"] == "DC 1 and DC 2"
     for target, (net_times, stocks) in TABLES_6_AND_7.items():
         rows = [row for row in plans if row["Target"] == target]

@@ -116,7 +116,7 @@ def european_cities() -> Example:
     return Example(
         "European cities",
         "Made-up figures on real places: two plants, ten possible DCs and 32 cities, with lanes made from coordinates. "
-        "The one row of Arcs is a rail contract, slower and cheaper than the road.",
+        "Periods are days. The one row of Arcs is a rail contract, slower and cheaper than the road.",
         settings={"Max service time": 1, "Speed": 600, "Cost per km": 0.004, "Inbound cost per km": 0.0012},
         rows={"Stages": stages, "Arcs": arcs, "Demand": demand, "Costs": costs, "Scenarios": scenarios},
     )

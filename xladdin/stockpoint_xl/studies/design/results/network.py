@@ -7,6 +7,7 @@ from collections import Counter
 
 from stockpoint._inputs.ranges import LARGEST
 from stockpoint.design import Plan, Problem
+from stockpoint.design.plan import StagePlan
 from stockpoint_xl.results import Fact, Facts, Field, Listing, Sheet, Text, formats, palette
 from stockpoint_xl.results.blocks import Value
 from stockpoint_xl.results.maps import MOST_IN_A_STEP, Group, Node, network_map
@@ -79,11 +80,15 @@ def outline(problem: Problem, plan: Plan) -> Outline:
     note = _HOW_TO_READ if problem.expected_lead_time is None else _HOW_TO_READ_EXPECTED
     stocked = frozenset(at for at, stage in enumerate(plan.stages) if stage.safety_stock > 0)
     decisions = {dc.name: "shut" for dc in problem.dcs}
-    decisions |= {dc.name: f"open, from {dc.supplier}" for dc in plan.dcs}
-    decisions |= {market.name: f"from {market.supplier}" for market in plan.markets}
+    decisions |= {dc.name: f"open, from {dc.supplier}{_with_stock(dc)}" for dc in plan.dcs}
+    decisions |= {market.name: f"from {market.supplier}{_with_stock(market)}" for market in plan.markets}
     return Outline(
         cost_parts(problem, plan), plan.safety_stock, Listing("Network", _NETWORK, rows, note, stocked), decisions
     )
+
+
+def _with_stock(stage: StagePlan) -> str:
+    return ", with stock" if stage.safety_stock > 0 else ""
 
 
 def open_dcs(plan: Plan) -> str:
@@ -109,7 +114,7 @@ def headline(problem: Problem, plan: Plan) -> str:
 
 
 def responsiveness(plan: Plan) -> Facts:
-    expected = "periods, on average, for goods to come from a DC"
+    expected = "periods, on average, from a DC to the slowest market"
     return Facts(
         [
             Fact(MAX_SERVICE_TIME.name, plan.max_service_time, note="periods: the longest that a customer is quoted"),
