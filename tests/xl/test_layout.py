@@ -1,4 +1,6 @@
-from stockpoint_xl.results import Chart, Field, Heading, Listing, Series, Sheet, measure
+import pytest
+
+from stockpoint_xl.results import Chart, Field, Heading, Listing, Series, Sheet, formats, measure
 from stockpoint_xl.results.layout import lay_out
 
 
@@ -22,3 +24,20 @@ def test_charts_stand_beside_a_narrow_report_and_cover_nothing():
 def test_charts_stay_under_a_wide_report():
     page, values = summary(20)
     assert [chart.left for chart in page.charts] == [0, 0] and "Charts" in values
+
+
+@pytest.mark.parametrize(
+    ("number_format", "values", "axis"),
+    [
+        (formats.FINE_PERCENT, [0.5, 0.95], "0%"),
+        (formats.FINE_PERCENT, [0.95, 0.96], formats.FINE_PERCENT),
+        (formats.MONEY, [0.5, 2.5], formats.MONEY),
+        (formats.MONEY, [0.5, 25.0], "#,##0"),
+        (formats.MONEY, [4e6, 4.2e6], "#,##0"),
+        (formats.MONEY, [1e6, 4.2e6], '#,##0.0,,"M";-#,##0.0,,"M";0'),
+    ],
+)
+def test_an_axis_has_the_digits_that_tell_its_ticks_apart(number_format, values, axis):
+    table = Listing("Points", [Field("At"), Field("Value", number_format)], list(enumerate(values)))
+    (page,) = lay_out([Sheet.of(table, Chart("Line", "Points", "At", [Series("Value", "line")]))])
+    assert page.charts[0].series[0].format == axis

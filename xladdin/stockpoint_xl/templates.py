@@ -207,6 +207,7 @@ def _table(canvas: Canvas, study: AnyStudy, table: Table, rows: Sequence[Mapping
         width = min(
             _WIDEST * (1 + (at == in_view - 1)), max(least, head, measure.column_width(list(set(values)), shown_as)) + 3
         )
+        width = measure.clear_of_the_edge(label, unit, width)
         lines = max(lines, measure.header_lines(label, unit, width - indent))
         sheet.set_column(at, at, width, canvas.format(style), {"level": 1, "hidden": True} if at >= in_view else {})
         look = replace(HEADER if column.needed else _OPTIONAL, align=align, indent=indent)

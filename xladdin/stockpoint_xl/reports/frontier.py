@@ -75,8 +75,11 @@ def _headline(study: AnyStudy, over: Column, points: Sequence[Point[Any, Any]]) 
     ends = [point for point in points if point.solution.plan is not None]
     if not ends:
         return f"No plan was found at any {over.name} that was tried."
-    first, last = (f"{each.solution.report.cost:,.2f} at {shown(over, each.target)}" for each in (ends[0], ends[-1]))
-    return f"Over {over.name}, the cost {study.cost_unit} goes from {first} to {last}."
+    low, high = (shown(over, each.target) for each in (ends[0], ends[-1]))
+    first, last = (formats.money_in_words(each.solution.report.cost or 0.0) for each in (ends[0], ends[-1]))
+    if len(ends) == 1:
+        return f"With {over.name} at {low}, the cost is {first} {study.cost_unit}."
+    return f"As {over.name} goes from {low} to {high}, the cost goes from {first} to {last} {study.cost_unit}."
 
 
 def _chart(study: AnyStudy, over: Column, points: Sequence[Point[Any, Any]]) -> Chart:

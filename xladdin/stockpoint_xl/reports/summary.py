@@ -37,8 +37,12 @@ def summary_sheet(
     notices: Sequence[Notice],
     overrides: Mapping[str, Cell],
     opening: Sequence[Block] = (),
+    period: str = "",
 ) -> Sheet:
-    """What a manager asks first is the study's `opening`. With one, the bound, gap and solver time come after it."""
+    """What a manager asks first is the study's `opening`. With one, the bound, gap and solver time come after it.
+
+    `period` is what the plan counts time in, where the workbook says.
+    """
     bound = "None is known." if report.bound is None else "No plan can cost less than this."
     gap = "Not known." if report.gap is None else "The most that a better plan could save."
     facts = [
@@ -51,6 +55,8 @@ def summary_sheet(
         Fact("Solver time", report.seconds, "#,##0.00", "seconds"),
     ]
     facts += [*([] if opening else proof), Fact("Checks", Link(tally(notices), "Checks"))]
+    if period:
+        facts.append(Fact("One period", period, note="Times and demand in the plan count in this."))
     if overrides:
         changed = "; ".join(f"{name} = {value}" for name, value in overrides.items())
         facts.append(Fact("For this run only", None, note=f"{changed}. The Settings sheet is unchanged."))

@@ -301,6 +301,10 @@ def _without_charts(blocks: Sequence[Block]) -> list[Block]:
 def _chart(chart: Chart, top: int, left: int, tables: Mapping[str, _Table]) -> PlacedChart:
     placed = []
     x_format, from_zero = "General", True
+    bars = all(series.kind in ("bar", "column") for series in chart.series)
+    ends = chart.y_range or ((0,) if bars else ())
+    on_axis: dict[bool, list[Plain]] = {False: [*ends], True: []}
+    across: list[Plain] = []
     for series, color in zip(chart.series, itertools.cycle(palette.SERIES)):
         table = tables[series.listing or chart.listing]
         rows = series.rows if series.rows is not None else range(table.height)
@@ -310,6 +314,8 @@ def _chart(chart: Chart, top: int, left: int, tables: Mapping[str, _Table]) -> P
         x_format = table.formats[index(x)]
         labels = [str(label or "") for label in table.values(series.labels, rows)] if series.labels else None
         values = table.values(series.field, rows)
+        on_axis[series.secondary] += () if chart.y_range and not series.secondary else values
+        across += table.values(x, rows)
         from_zero = from_zero and min(measure.numbers_in(values), default=0) >= 0
         placed.append(
             PlacedSeries(
@@ -319,17 +325,24 @@ def _chart(chart: Chart, top: int, left: int, tables: Mapping[str, _Table]) -> P
                 sheet=table.sheet,
                 x=table.area(x, rows),
                 y=table.area(series.field, rows),
-                format=_axis_format(table.formats[index(series.field)], values),
+                format=table.formats[index(series.field)],
                 x_values=table.values(x, rows),
                 y_values=values,
                 labels=labels,
             )
         )
+    placed = [replace(each, format=_axis_format(each.format, on_axis[each.series.secondary])) for each in placed]
+    if all(series.kind in ("path", "points") for series in chart.series):  # x is a scale, and not a list of labels
+        x_format = _axis_format(x_format, across)
     return PlacedChart(chart, top, left, placed, x_format, from_zero)
 
 
 def _axis_format(number_format: str, values: Sequence[Plain]) -> str:
-    """An axis that runs into the hundreds needs no decimals."""
+    """No more digits than it takes to tell the ticks of an axis apart, which are a tenth of its span at least."""
     numbers = measure.numbers_in(values)
     spread = max(numbers) - min(numbers) if len(numbers) > 1 else max(numbers, default=0)
-    return "#,##0" if number_format.startswith("#,##0.") and spread >= 20 else number_format
+    if number_format.endswith("%"):
+        return "0%" if spread > 0.099 else number_format
+    if not number_format.startswith("#,##0"):
+        return number_format
+    return '#,##0.0,,"M";-#,##0.0,,"M";0' if spread >= 1_000_000 else "#,##0" if spread >= 10 else number_format

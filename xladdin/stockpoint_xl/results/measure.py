@@ -86,7 +86,7 @@ def header_width(name: str, unit: str) -> float:
 def clear_of_the_edge(name: str, unit: str, width: float) -> float:
     """`width`, or a little more where a header might just fit on one line and so run into its neighbour."""
     line = text_width(f"{name} ({unit})" if unit else name) * BOLD
-    return line if width < line < 1.25 * width else width
+    return line if width < line < 1.35 * width else width
 
 
 def header_lines(name: str, unit: str, width: float) -> int:

@@ -207,7 +207,7 @@ def report_unread(found: Found, header: Header, tables: Sequence[Table], inputs:
             own.append(at)
     if own:
         labels = listed((quoted(header.labels[at]) for at in own), "and")
-        inputs.note(found.at_header(own[0]), f"Columns of your own are not read: {labels}.")
+        inputs.note(found.at_header(own[0]), f"Columns of your own have no effect on the plan: {labels}.")
     for at in range(min(header.labels), max(header.labels) + 2):
         if at not in {*header.labels, *header.periods} and has_figures(found.under(at)):
             inputs.warn(found.at_header(at), "This column has figures but no header, so it is not read. Name it.")

@@ -48,7 +48,7 @@ def report_unread(page: Page, *, unlabelled: bool = True) -> None:
         )
     if own := [at for at in spare if at not in numeric and layout.labels.get(at)]:
         names = listed(map(page.called, own), "and")
-        page.inputs.note(page.heading(own[0]), f"Columns of your own are not read: {names}.")
+        page.inputs.note(page.heading(own[0]), f"Columns of your own have no effect on the plan: {names}.")
 
 
 def _remedy(page: Page, unread: list[int]) -> str:

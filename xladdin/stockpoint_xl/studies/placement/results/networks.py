@@ -34,7 +34,7 @@ def networks_sheets(case: Case, plan: Plan, every_stage: Plan | None) -> list[Sh
     order = np.argsort(-cost, kind="stable")
     rows = list(zip(names[order].tolist(), *(cells(values[order]) for values in columns.values()), strict=True))
     note = (
-        "Stages that are joined by arcs make one network, named after its first row on Demand. The dearest come first. "
-        "To see one network's stages, filter the Network column of Stock plan."
+        "Stages that are joined by arcs make one network, named after its item or its first row on Demand. "
+        "The dearest come first. To see one network's stages, filter the Network column of Stock plan."
     )
     return [Sheet.of(Listing("Networks", [Field("Network", formats.TEXT), *columns], rows, note))]

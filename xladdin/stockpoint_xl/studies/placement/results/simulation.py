@@ -64,7 +64,9 @@ def _counts_cycles(problem: Problem) -> bool:
 
 def _level(outcome: Outcome) -> str:
     level = outcome.customer_service_level
-    return f"{level.mean:.1%}" + (f" (give or take {level.margin:.0%})" if level.margin > _WIDE_MARGIN else "")
+    return f"{level.mean:.1%}" + (
+        f" (give or take {100 * level.margin:.1f} points)" if level.margin > _WIDE_MARGIN else ""
+    )
 
 
 def _customers(run: Simulation, cycles: bool) -> Listing:
