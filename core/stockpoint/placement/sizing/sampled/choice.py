@@ -30,20 +30,25 @@ def periods_to_draw(chain: Chain, pooled: Pooled, leads: LeadTimes, wanted: Flag
     periods, wanted = np.zeros(len(chain), np.int64), wanted & (pooled.mean > 0)
     if not wanted.any():
         return periods
-    reach = leads.reach(chain)
-    passed_on = chain.passed_on(reach, least=chain.min_service_time, most=np.full(len(chain), NO_LIMIT))
-    longest = chain.inbound_times(np.minimum(passed_on, chain.max_service_time)) + reach
+    # Limits on service times change the draw only if they must, or its chance would show as a saving from a limit.
+    reach, none = leads.reach(chain), np.zeros(len(chain), np.int64)
+    longest, allowed = (
+        chain.inbound_times(chain.passed_on(reach, least=least, most=most)) + reach
+        for least, most in ((none, none + NO_LIMIT), (chain.min_service_time, chain.max_service_time))
+    )
     mean = np.where(wanted, pooled.mean, np.inf)
     rarest = np.maximum(np.maximum(chain.lot, pooled.lots.largest) / mean, (pooled.std_dev / mean) ** 2)
-    spans = np.column_stack([np.maximum(rarest, chain.review_period), longest, chain.cycles.order_cycle])
+    rarest, cycle = np.maximum(rarest, chain.review_period), chain.cycles.order_cycle
+    enough = (_ENOUGH * np.column_stack([rarest, allowed, cycle])).max(axis=1, initial=_ENOUGH_PERIODS)
+    ample = np.maximum((_WANTED * np.column_stack([rarest, longest, cycle])).max(axis=1), enough)
     sizes = np.bincount(chain.parts)
     room = np.minimum(_CELLS_A_NETWORK / sizes, _MOST_PERIODS)
-    wanted &= room[chain.parts] >= (_ENOUGH * spans).max(axis=1, initial=_ENOUGH_PERIODS)
+    wanted &= room[chain.parts] >= enough
     for j in np.flatnonzero(wanted & (leads.counts > _MOST_FRACTIONS)).tolist():
         wanted[j] = len(np.unique(np.round(leads.times[leads.start[j] : leads.start[j + 1]] % 1, 9))) <= _MOST_FRACTIONS
 
     drawn = np.full(len(sizes), float(_FEWEST_PERIODS))
-    np.maximum.at(drawn, chain.parts[wanted], (_WANTED * spans[wanted]).max(axis=1))
+    np.maximum.at(drawn, chain.parts[wanted], ample[wanted])
     drawn = np.minimum(drawn, room).astype(np.int64)
     own = drawn[chain.parts]
     work = 2 * own + (longest + _USUAL_NET_TIMES) * (_CELLS_A_NET_TIME + own * chain.targets_vary)
