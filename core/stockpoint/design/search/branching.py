@@ -187,6 +187,8 @@ class Search:
                 self.clock.tell(self.best.cost, max(bound, node.bound))
                 if turn % 3 == 0:
                     self._round(node, region, ascent)
+            if bound >= self._cutoff:
+                worthwhile = _BRANCH_PATIENCE[1]
             if turn >= fewest and bound - before < worthwhile * (enough - bound):
                 break
         return ascent
