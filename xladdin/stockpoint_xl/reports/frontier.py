@@ -77,8 +77,9 @@ def _headline(study: AnyStudy, over: Column, points: Sequence[Point[Any, Any]]) 
         return f"No plan was found at any {over.name} that was tried."
     low, high = (shown(over, each.target) for each in (ends[0], ends[-1]))
     first, last = (formats.money_in_words(each.solution.report.cost or 0.0) for each in (ends[0], ends[-1]))
+    high += " periods" * (over.unit == "periods")
     if len(ends) == 1:
-        return f"With {over.name} at {low}, the cost is {first} {study.cost_unit}."
+        return f"With {over.name} at {high}, the cost is {first} {study.cost_unit}."
     return f"As {over.name} goes from {low} to {high}, the cost goes from {first} to {last} {study.cost_unit}."
 
 

@@ -113,7 +113,7 @@ class Reader:
                 report_absent(table, self.book.sheet_names(), self.inputs)
             if found is not None and not rows.complete:
                 self.inputs.error(
-                    Address(rows.sheet, "A2"), f"{table.name} has no rows. {table.help} Add at least one."
+                    Address(rows.sheet, "A2"), f"{table.name} has no rows, so add at least one. {table.help}"
                 )
             if rows.complete:
                 self.cell_reader.finish(rows)
@@ -140,7 +140,7 @@ class Reader:
         else:
             self._list(found, rows)
         if not rows.rows and rows.complete and table.required and not supplied:
-            self.inputs.error(rows.cell(), f"{table.name} has no rows. {table.help} Add at least one.")
+            self.inputs.error(rows.cell(), f"{table.name} has no rows, so add at least one. {table.help}")
             rows.complete = False
         self.cell_reader.finish(rows, found.cells)
         return frozenset(column.name for column in missing)

@@ -88,7 +88,7 @@ def outline(problem: Problem, plan: Plan) -> Outline:
 
 
 def _with_stock(stage: StagePlan) -> str:
-    return ", with stock" if stage.safety_stock > 0 else ""
+    return ", with stock" if stage.safety_stock > 0 else ", no stock"
 
 
 def open_dcs(plan: Plan) -> str:
