@@ -127,6 +127,13 @@ def test_no_prediction_is_too_hopeful_where_every_feature_is_mixed(seed):
         assert np.where(plan.prediction == "exact", np.abs(error) <= margin + 1e-3, error > -0.02 - margin).all()
 
 
+def test_a_stage_that_passes_orders_through_holds_what_its_minimum_lot_really_leaves():
+    stages = [Stage("DC", 1.5, 1, minimum_lot=100), Stage("Shop", 1, 1, minimum_lot=30, review_period=3)]
+    problem = Problem(stages, [Arc("DC", "Shop")], [Demand("Shop", 30, distribution="poisson")], 0.2)
+    plan = evaluate(problem, {"DC": 5, "Shop": 0})
+    assert plan.average_stock[0] == pytest.approx(simulate(problem, plan, 50_000).expedited.average_stock[0], rel=0.02)
+
+
 def test_a_stage_sized_on_a_draw_keeps_its_stock_when_rows_are_reordered_or_items_added():
     problem, other = hub({"minimum_lot": 250}, {"minimum_lot": 400}, {}, fill_rate=0.98), diamond()
     tables = {name: [*getattr(problem, name), *getattr(other, name)][::-1] for name in ("stages", "arcs", "demands")}

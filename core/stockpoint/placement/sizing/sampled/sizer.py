@@ -55,7 +55,12 @@ class SampledRows:
 
     def __init__(self, sampler: Sampler, stage: int, delays: Ints, formulas: Formulas) -> None:
         self._sampler, self._supply, self._stage, self._formulas = sampler, sampler.supply, stage, formulas
-        self._delays, self._covering = delays.tolist(), np.flatnonzero(delays > -self._supply.reach[stage]).tolist()
+        chain, leads, passing = self._supply.chain, self._supply.leads, delays <= -self._supply.reach[stage]
+        # A stage with time to spare has only its cycle stock. The formulas know that, unless it has a minimum lot.
+        self._covering = np.flatnonzero(~passing | chain.lot_is_minimum[stage]).tolist()
+        starts_later = passing & (chain.lead_time_std_dev[stage] == 0)
+        self._delays = np.where(starts_later, -self._supply.reach[stage], delays).tolist()
+        self._not_early = starts_later * (-leads.times[leads.start[stage]] % 1) * self._supply.pooled.mean[stage]
         shape, self._expected = formulas.pattern()
         self._lowest, self._levels = shape.min(axis=1), shape - shape.min(axis=1, keepdims=True)
         self._above_lowest = self._levels.mean(axis=1)
@@ -71,9 +76,11 @@ class SampledRows:
         return self._formulas.stock_at(level + self._above_lowest)
 
     def average_stock(self, base: Floats) -> Floats:
-        stock = np.maximum(self._formulas.stock_at(base).on_hand, 0.0)
-        stock[self._covering] = [self._figures(row, base[row]).average_stock for row in self._covering]
-        return stock
+        stock = self._formulas.stock_at(base).on_hand
+        stock[self._covering] = [
+            self._figures(row, base[row]).average_stock - self._not_early[row] for row in self._covering
+        ]
+        return np.maximum(stock, 0.0)
 
     def service(self, base: Floats) -> Service:
         service = np.ones((len(Service._fields), len(base)))
