@@ -89,26 +89,39 @@ def depot(peer: bool) -> Iterator[list[object]]:
         )
 
 
-def spares() -> Iterator[list[object]]:
+def spares(peer: bool) -> Iterator[list[object]]:
     ways = {
         "Steady, normal": {},
         "Steady, gamma": {"distribution": "gamma"},
         "Steady, automatic": {"distribution": "automatic"},
         "Forecast, automatic": FORECAST,
     }
-    for name, settings in ways.items():
-        problem = data.spares(**settings)
-        assert problem.history is not None
-        result = backtest(problem, problem.history.periods - data.SPARES_START)
-        demand, lead_times = result.plan.due, np.array([stage.lead_time for stage in problem.stages])
+    parts = data.spares()
+    assert parts.history is not None
+    history, replayed = parts.history.quantities, parts.history.periods - data.SPARES_START
+    lead_times = np.array([stage.lead_time for stage in parts.stages], np.int64)
+    demand, prices = history[:, -replayed:], np.array([stage.cost_added for stage in parts.stages])
+
+    def row(name: str, levels: Floats) -> list[object]:
         total = np.cumsum(np.pad(demand, ((0, 0), (1, 0))), axis=1)
-        ordered = np.maximum.accumulate(total[:, :-1] + np.ceil(result.plan.levels - 1e-9), axis=1)
-        scored = np.arange(demand.shape[1])[-data.SPARES_SCORED :]
+        ordered = np.maximum.accumulate(total[:, :-1] + np.ceil(levels - 1e-9), axis=1)
+        scored = np.arange(replayed)[-data.SPARES_SCORED :]
         net_stock = np.take_along_axis(ordered, scored + 1 - lead_times[:, None], axis=1) - total[:, scored + 1]
         short, due = np.clip(-net_stock, 0.0, demand[:, scored]).sum(axis=1), demand[:, scored].sum(axis=1)
-        value = np.maximum(net_stock, 0.0).mean(axis=1) @ result.unit_value
+        value = np.maximum(net_stock, 0.0).mean(axis=1) @ prices
         average = 1 - np.mean(short[due > 0] / due[due > 0])
-        yield [name, f"{average:.1%}", f"{1 - short.sum() / due.sum():.1%}", f"{value / 1e6:.2f} million"]
+        return [name, f"{average:.1%}", f"{1 - short.sum() / due.sum():.1%}", f"{value / 1e6:.2f} million"]
+
+    for name, settings in ways.items():
+        yield row(name, backtest(data.spares(**settings), replayed).plan.levels)
+    if peer:
+        from benchmarks.backtest_peer import peer_levels
+
+        levels = [
+            peer_levels(series[None], "month", lead_time, data.SPARES_START, data.SPARES_EVERY, fill=True)
+            for series, lead_time in zip(history, lead_times.tolist(), strict=True)
+        ]
+        yield row("AutoETS", np.vstack(levels))
 
 
 def main(arguments: list[str]) -> None:
@@ -119,7 +132,7 @@ def main(arguments: list[str]) -> None:
     if "depot" in chosen:
         print_table(["Walmart behind a depot, nothing expedited", "Service", "Periods of stock"], depot(peer))
     if "spares" in chosen:
-        print_table(["RAF spares", "Fill rate of the average part", "Of all units", "Stock value"], spares())
+        print_table(["RAF spares", "Fill rate of the average part", "Of all units", "Stock value"], spares(peer))
 
 
 if __name__ == "__main__":

@@ -23,6 +23,7 @@ _CHANCE = 1.5
 """A difference whose square is within this many times its sampling variance is put down to chance."""
 _STANDS_OUT = 4.0
 """A sum whose difference from like sums is so many times beyond chance keeps it, however alike the others are."""
+_RESTLESS_GAIN = 0.1
 _LASTING = 0.5
 """The share of a change in the level that is expected to last, until longer spans show how much does."""
 
@@ -60,12 +61,16 @@ class SpanErrors(NamedTuple):
 
     `ratio` is the variance of the coming error, over what it would be if all series and periods were independent.
     `scaled` is each past error over that independent deviation, and `evidence` what they are worth in unrelated errors.
+    `foreseen` is the variance to expect of a scaled error, by the errors of single periods up to and with that origin.
+    `restless` is 0 for demand that keeps to its average, and up to 1 for demand that has a season or moves.
     """
 
     span: int
     ratio: Floats
     scaled: Floats
     evidence: Floats
+    foreseen: Floats
+    restless: Floats
 
 
 def running_totals(values: Floats | Flags) -> Floats:
@@ -90,16 +95,17 @@ def span_errors(forecasts: Forecasts, sums: Sums, spans: Ints, age: int) -> Iter
     own, variance = forecasts.own, forecasts.law.variance[:, 0]
     independent = sums.of_variances(variance) + 1e-300
 
-    def typical(values: Floats) -> Floats:
+    def typical(values: Floats | Flags) -> Floats:
         return sums.of_variances(variance * values) / independent
 
-    gain, sparse = typical(np.where(forecasts.on_record, 0.0, own.gain)), typical(own.sparse.astype(float)) > 0.5
-    kind = sparse + 2 * (typical(forecasts.on_record.astype(float)) > 0.5) + 4 * (gain > 0)
+    gain, sparse = typical(np.where(forecasts.on_record, 0.0, own.gain)), typical(own.sparse) > 0.5
+    kind = sparse + 2 * (typical(forecasts.on_record) > 0.5) + 4 * (gain > 0)
     demands = sums.weights.sign() @ (forecasts.demand > 0).sum(axis=1)
     all_stated = ~sums.include(~forecasts.stated)
     life = np.maximum(forecasts.past - own.launch, 2)
     together = _together(forecasts, sums)
     ratio, expected, excess = together, np.ones(len(together)), np.zeros(len(together))
+    restless = np.minimum(gain / _RESTLESS_GAIN + typical(own.seasonal & ~forecasts.on_record), 1.0)
     last_span = 1
     for span, errors, variances in _past_errors(forecasts, sums, spans, age):
         scaled = errors / np.sqrt(np.where(variances > 0, variances, np.nan))
@@ -120,8 +126,11 @@ def span_errors(forecasts: Forecasts, sums: Sums, spans: Ints, age: int) -> Iter
         excess = np.where(evidence > 0, np.log(prior * np.exp(step) / (together * expected)), excess)
         step = np.where(evidence > 0, step, np.maximum(excess, 0.0) * np.log(span / last_span) / np.log(span + 1))
         ratio, last_span = prior * np.exp(step), span
-        coming = ratio * (1 + typical(span / forecasts.averaged))
-        yield SpanErrors(span, np.where(all_stated, together, coming), scaled, evidence * ~all_stated)
+        if span == 1:
+            so_far = np.nancumsum(scaled**2, axis=1) / np.maximum(np.cumsum(variances > 0, axis=1), 1) / ratio[:, None]
+        coming = np.where(all_stated, together, ratio * (1 + typical(span / forecasts.averaged)))
+        foreseen = so_far[:, : scaled.shape[1]] * ratio[:, None]
+        yield SpanErrors(span, coming, scaled, evidence * ~all_stated, foreseen, restless)
 
 
 def beyond_chance(gap: Floats, noise: Floats) -> Floats:

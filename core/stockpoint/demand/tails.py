@@ -22,6 +22,8 @@ _ENOUGH_ALIKE, _FAR_OFF = 30, 4.0
 _MOST_POOLED = 100_000
 _KNOWN_SHARE, _LEAST_KNOWN_SPANS = 0.4, 2
 """An error is set against those before it once they are this share of all, and fill so many spans."""
+_USUAL_FREEDOM, _TAILS_DIFFER = 8.0, 0.2
+"""Demand that moves has about the tail of Student's t with so many degrees, give or take so many deviations."""
 _ENOUGH_IN_TAIL = 2.0
 """A sum's own errors speak for it alone once so many unrelated ones can be expected beyond the stock."""
 _LEAST_SAFETY_FACTOR = 0.25
@@ -57,14 +59,17 @@ def tail_factors(errors: SpanErrors, mean: Floats, std_dev: Floats, targets: Tar
     pooled, pooled_evidence, kind = normal.copy(), np.zeros(len(rows)), np.searchsorted(_ALIKE, variation)
     for alike in (np.flatnonzero(kind == each) for each in np.unique(kind)):
         lending = _lenders(alike, variation)
-        sample = _surprises(scaled[lending[:: 1 + len(lending) * scaled.shape[1] // _MOST_POOLED]], errors.span)
+        sample = _surprises(errors, rows[lending[:: 1 + len(lending) * scaled.shape[1] // _MOST_POOLED]])
         if len(sample):
             pooled[alike] = _pooled_stock(sample, chance[alike], allowed[alike], by_fill[alike])
             pooled_evidence[alike] = evidence[lending].sum() * (1 - _KNOWN_SHARE)
     quantile_noise = chance * (1 - chance) * 2 * np.pi * np.exp(normal**2) / np.maximum(pooled_evidence, 1e-9)
-    # Student's t, to first order: what a deviation from so few errors costs even if they are normal.
-    least = normal * (1 + (normal**2 + 1) / (4 * known))
+    least = _student(normal, known)
     stock = least + beyond_chance(np.maximum(pooled - least, 0.0), quantile_noise)
+    # What has changed may change in new ways. Until the errors show their own tail, it is taken to be the usual one.
+    usual = _student(normal, 1 / (1 / _USUAL_FREEDOM + 1 / np.maximum(evidence, 2)))
+    likely = usual + (pooled - usual) * _TAILS_DIFFER**2 / (_TAILS_DIFFER**2 + quantile_noise)
+    stock += errors.restless[rows] * np.maximum(likely - stock, 0.0)
     curve, skewed = normal.copy(), targets.skewed[rows]
     shape = 1 / variation[skewed | empirical] ** 2
     curve[skewed | empirical] = (gammaincinv(shape, 1 - chance[skewed | empirical]) - shape) / np.sqrt(shape)
@@ -86,6 +91,11 @@ def tail_factors(errors: SpanErrors, mean: Floats, std_dev: Floats, targets: Tar
     return np.where(targets.empirical, factors, np.maximum(factors, 1.0))
 
 
+def _student(normal: Floats, freedom: Floats) -> Floats:
+    """Student's t, to first order: what a deviation from so few errors costs even if they are normal."""
+    return normal * (1 + (normal**2 + 1) / (4 * freedom))
+
+
 @cache
 def _losses() -> Floats:
     return normal_loss(_Z)
@@ -100,15 +110,15 @@ def _lenders(alike: Ints, variation: Floats) -> Ints:
     return np.union1d(alike, nearest[apart[nearest] < np.log(_FAR_OFF)])
 
 
-def _surprises(scaled: Floats, span: int) -> Floats:
-    """The later errors of all rows in order of size, each over the root mean square of those known before it.
+def _surprises(errors: SpanErrors, rows: Ints) -> Floats:
+    """The later errors of these rows in order of size, each over the deviation that was foreseen before it.
 
     So the tail also holds what it costs that a deviation is only ever known from the past.
     """
-    known = np.cumsum(~np.isnan(scaled), axis=1)
-    variance = np.nancumsum(scaled**2, axis=1) / np.maximum(known, 1)
-    settled = (known >= np.maximum(_KNOWN_SHARE * known[:, -1:], _LEAST_KNOWN_SPANS * span)) & (variance > 0)
-    surprises = scaled[:, span:] / np.sqrt(np.where(settled, variance, np.nan))[:, :-span]
+    scaled, span = errors.scaled[rows], errors.span
+    known, variance = np.cumsum(~np.isnan(scaled), axis=1), errors.foreseen[rows, span - 1 : -1]
+    settled = known[:, :-span] >= np.maximum(_KNOWN_SHARE * known[:, -1:], _LEAST_KNOWN_SPANS * span)
+    surprises = scaled[:, span:] / np.sqrt(np.where(settled & (variance > 0), variance, np.nan))
     return np.sort(surprises[~np.isnan(surprises)])
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from stockpoint.demand import forecast_safety_stock
 from stockpoint.placement import Arc, Demand, History, Problem, Stage, evaluate, examples, frontier, simulate, solve
 from stockpoint.placement.forecast.replaying import play
 from stockpoint.solving import InvalidProblem
@@ -68,6 +69,13 @@ def test_on_steady_demand_a_forecast_holds_at_most_a_tenth_more(lead_time):
     history = History(names, 100 + 20 * noise(20, 104, seed=lead_time), period="week")
     problem = on_forecast([Stage(name, lead_time, 1) for name in names], [], history)
     assert 0.95 < solve(problem).plan.cost / solve(replace(problem, demand_model="steady")).plan.cost < 1.1
+
+
+def test_no_heavy_tail_is_read_into_one_steady_demand():
+    held = [
+        forecast_safety_stock(sales, 8) / (1.645 * sales.std(ddof=1) * 8**0.5) for sales in 100 + 20 * noise(40, 104)
+    ]
+    assert np.mean(held) < 1.1 and max(held) < 1.6
 
 
 def test_if_demand_is_as_forecast_every_stage_ends_each_period_with_its_safety_stock():
