@@ -24,6 +24,8 @@ _KNOWN_SHARE, _LEAST_KNOWN_SPANS = 0.4, 2
 """An error is set against those before it once they are this share of all, and fill so many spans."""
 _USUAL_FREEDOM, _TAILS_DIFFER = 8.0, 0.2
 """Demand that moves has about the tail of Student's t with so many degrees, give or take so many deviations."""
+_OVERLAP = 3.0
+"""One freak period is in several spans, so a few sums must show a long tail so many times more clearly."""
 _ENOUGH_IN_TAIL = 2.0
 """A sum's own errors speak for it alone once so many unrelated ones can be expected beyond the stock."""
 _LEAST_SAFETY_FACTOR = 0.25
@@ -65,7 +67,7 @@ def tail_factors(errors: SpanErrors, mean: Floats, std_dev: Floats, targets: Tar
             pooled_evidence[alike] = evidence[lending].sum() * (1 - _KNOWN_SHARE)
     quantile_noise = chance * (1 - chance) * 2 * np.pi * np.exp(normal**2) / np.maximum(pooled_evidence, 1e-9)
     least = _student(normal, known)
-    stock = least + beyond_chance(np.maximum(pooled - least, 0.0), quantile_noise)
+    stock = least + beyond_chance(np.maximum(pooled - least, 0.0), _OVERLAP * quantile_noise)
     # What has changed may change in new ways. Until the errors show their own tail, it is taken to be the usual one.
     usual = _student(normal, 1 / (1 / _USUAL_FREEDOM + 1 / np.maximum(evidence, 2)))
     likely = usual + (pooled - usual) * _TAILS_DIFFER**2 / (_TAILS_DIFFER**2 + quantile_noise)

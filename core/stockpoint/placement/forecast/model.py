@@ -21,7 +21,7 @@ from stockpoint.placement.sizing.stock import Stock
 _CELLS_AT_ONCE = 500_000
 _ALIKE = 0.03
 """Where stock has no closed form, periods whose mean and error differ by less than this share are sized once."""
-_CLASSES = 1 << 20
+_CLASSES, _PERIOD_BITS = 1 << 20, 16
 
 
 class ForecastModel(StockModel):
@@ -79,11 +79,12 @@ class ForecastModel(StockModel):
 
 def _first_alike(demand: PeriodDemand) -> Ints:
     """For each row and period, the row's first period with much the same demand."""
-    mean, std_dev = (np.round(np.log(np.maximum(each, 1e-100)) / _ALIKE).astype(np.int64) for each in demand)
-    classes = mean * _CLASSES + std_dev
-    order = np.argsort(classes, axis=1, kind="stable")
-    begins = np.diff(np.take_along_axis(classes, order, axis=1), axis=1, prepend=np.iinfo(np.int32).min << 16) != 0
-    class_start = np.maximum.accumulate(begins * np.arange(order.shape[1]), axis=1)
+    mean, std_dev = (np.rint(np.log(np.maximum(each, 1e-100)) / _ALIKE).astype(np.int64) for each in demand)
+    periods = np.arange(mean.shape[1])
+    # With the period in its last bits, a plain sort brings each class together, the first of its periods in front.
+    keys = np.sort((mean * _CLASSES + std_dev) << _PERIOD_BITS | periods, axis=1)
+    classes, order = keys >> _PERIOD_BITS, keys & (1 << _PERIOD_BITS) - 1
+    class_start = np.maximum.accumulate((np.diff(classes, axis=1, prepend=classes[:, :1]) != 0) * periods, axis=1)
     first = np.empty_like(order)
     np.put_along_axis(first, order, np.take_along_axis(order, class_start, axis=1), axis=1)
     return first

@@ -63,13 +63,14 @@ class Outlook:
         that ends in it, as the steady demand with the same mean and error."""
         length = self.covered(net_times)[:, None]
         end = self.back + 1 + np.arange(periods)
-        start, rows = np.maximum(end - length, 0), stages[:, None]
+        start = np.maximum(end - length, 0)
+        places, size = start + stages[:, None] * self.means.shape[1], (end - start) * self.span
         mean, variance = (
-            np.maximum(totals[rows, end] - totals[rows, start], 0.0) / ((end - start) * self.span)
+            np.maximum(totals[stages, self.back + 1 : end[-1] + 1] - totals.take(places), 0.0) / size
             for totals in (self.means, self.variances)
         )
         mean[mean**2 < _ROUNDING**2 * variance] = 0.0
-        variance = np.minimum(variance, np.where(mean > 0, mean, np.inf) * self.largest[rows])
+        variance = np.minimum(variance, np.where(mean > 0, mean, np.inf) * self.largest[stages, None])
         return PeriodDemand(mean, np.sqrt(variance) * self.widening(stages, net_times)[:, None])
 
     def covered(self, net_times: Floats) -> Ints:
