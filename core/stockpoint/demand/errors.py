@@ -23,6 +23,9 @@ _CHANCE = 1.5
 """A difference whose square is within this many times its sampling variance is put down to chance."""
 _STANDS_OUT = 4.0
 """A sum whose difference from like sums is so many times beyond chance keeps it, however alike the others are."""
+_PAIR_NOISE, _CARRIED_ON = 0.4, 6.0
+"""Errors that persist show most clearly in pairs of periods, which have only this share of the usual noise. Where they
+persist more than in like sums, longer spans are expected to carry that on, as a correlation of about 0.5 would."""
 _RESTLESS_GAIN = 0.1
 _LASTING = 0.5
 """The share of a change in the level that is expected to last, until longer spans show how much does."""
@@ -106,7 +109,7 @@ def span_errors(forecasts: Forecasts, sums: Sums, spans: Ints, age: int) -> Iter
     together = _together(forecasts, sums)
     ratio, expected, excess = together, np.ones(len(together)), np.zeros(len(together))
     restless = np.minimum(gain / _RESTLESS_GAIN + typical(own.seasonal & ~forecasts.on_record), 1.0)
-    last_span = 1
+    last_span, persisting = 1, np.zeros(len(together))
     for span, errors, variances in _past_errors(forecasts, sums, spans, age):
         scaled = errors / np.sqrt(np.where(variances > 0, variances, np.nan))
         count = (~np.isnan(scaled)).sum(axis=1)
@@ -117,11 +120,14 @@ def span_errors(forecasts: Forecasts, sums: Sums, spans: Ints, age: int) -> Iter
         measured /= np.maximum(hindsight, 0.5)
 
         before, expected = expected, _smoothing_growth(span, age, _LASTING * gain, sums.behind)
-        prior = ratio * expected / before
+        prior = ratio * expected / before * np.exp(_CARRIED_ON * persisting * (1 / last_span - 1 / span))
         gap = np.log(np.maximum(measured, 1e-12) / prior)
         noise = np.where(evidence > 0, 2 / np.maximum(evidence, 1e-9), _UNMEASURED)
-        shared = _shared_gap(gap, noise, kind)
+        common, common_noise = _common_gap(gap, noise, kind)
+        shared = beyond_chance(common, common_noise)
         step = shared + _own_gap(gap - shared, noise, kind)
+        if span == 2:
+            persisting = np.maximum(_own_gap(gap - common, _PAIR_NOISE * noise, kind), 0.0)
         # Past the last span that can be measured, errors go on growing as they did up to it.
         excess = np.where(evidence > 0, np.log(prior * np.exp(step) / (together * expected)), excess)
         step = np.where(evidence > 0, step, np.maximum(excess, 0.0) * np.log(span / last_span) / np.log(span + 1))
@@ -175,17 +181,17 @@ def _smoothing_growth(span: int, age: int, gain: Floats, behind: Floats) -> Floa
     return echo**2 + gain**2 * ((span**2 - 1) / 12 + age * span)
 
 
-def _shared_gap(gap: Floats, noise: Floats, kind: Ints) -> Floats:
-    """For each sum, the gap that the sums of its `kind` have in common."""
+def _common_gap(gap: Floats, noise: Floats, kind: Ints) -> tuple[Floats, Floats]:
+    """For each sum, the gap that the sums of its `kind` have in common, and its noise."""
     weight = 1 / noise
     total = np.bincount(kind, weight)
     common = np.log(np.bincount(kind, weight * np.exp(np.clip(gap, -2, 2))) / np.maximum(total, 1e-300) + 1e-300)
-    return beyond_chance(common, 1 / np.maximum(total, 1e-9))[kind]
+    return common[kind], 1 / np.maximum(total, 1e-9)[kind]
 
 
 def _own_gap(gap: Floats, noise: Floats, kind: Ints) -> Floats:
     """Each gap from the sums of its `kind`, believed as far as such sums really differ (empirical Bayes)."""
-    beyond_noise = np.bincount(kind, (np.minimum(gap**2 / noise, 9.0) - 1) * (noise < _UNMEASURED))
+    beyond_noise = np.bincount(kind, (np.minimum(gap**2 / noise, 9.0) - 1) * (noise < _PAIR_NOISE * _UNMEASURED))
     real = np.maximum(beyond_noise / np.maximum(np.bincount(kind, 1 / noise), 1e-9), 0.0)[kind]
     usual, standing_out = gap * real / (real + noise), beyond_chance(gap, _STANDS_OUT * noise)
     return np.where(np.abs(standing_out) > np.abs(usual), standing_out, usual)

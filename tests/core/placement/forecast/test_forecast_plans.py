@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 from stockpoint.demand import forecast_safety_stock
 from stockpoint.placement import Arc, Demand, History, Problem, Stage, evaluate, examples, frontier, simulate, solve
@@ -193,3 +194,12 @@ def test_frames_in_and_out():
 def test_what_cannot_be_forecast_is_refused(settings, said):
     with pytest.raises(InvalidProblem, match=said):
         solve(on_forecast([Stage("A", 4, 10)], [], **settings))
+
+
+def test_errors_that_persist_are_covered_among_many_that_do_not():
+    errors = 20 * noise(100, 156)
+    errors[:25] = lfilter([np.sqrt(0.75)], [1, -0.5], errors[:25])
+    names = [f"{number}" for number in range(100)]
+    plan = solve(on_forecast([Stage(name, 4, 1) for name in names], [], History(names, 200 + errors))).plan
+    assert plan.safety_stock[:25].mean() == pytest.approx(141.73 * 20 / 30, rel=0.08)
+    assert plan.safety_stock[25:].mean() == pytest.approx(1.645 * 20 * 2, rel=0.08)
