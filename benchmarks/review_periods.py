@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.harness import CHAINS, peak_megabytes, print_table
 from benchmarks.review_periods_agreement import agreement, lots, lumpy, mixed, unseen
-from benchmarks.review_periods_cases import distribution_network, enumerated, small_network
+from benchmarks.review_periods_cases import as_searched, distribution_network, enumerated, small_network
 from benchmarks.review_periods_mixed import slow_chain
 from benchmarks.review_periods_serial import LINES, enumerated_cost
 from benchmarks.review_periods_speed import items
@@ -72,9 +72,10 @@ def waits() -> None:
 
 
 def _errors(policy: Policy, cases: list[tuple[Problem, float]]) -> Row:
-    reports = [solve(problem).report for problem, _ in cases]
-    errors = np.abs(np.array([report.cost for report in reports]) / [cost for _, cost in cases] - 1)
-    seconds = sum(report.seconds for report in reports)
+    solved = [(problem, solve(problem)) for problem, _ in cases]
+    costs = [as_searched(problem, each.plan) if each.plan else np.inf for problem, each in solved]
+    errors = np.abs(np.array(costs) / [cost for _, cost in cases] - 1)
+    seconds = sum(each.report.seconds for _, each in solved)
     return policy, len(cases), (errors > 1e-6).sum(), f"{errors.mean():.4%}", f"{errors.max():.4%}", f"{seconds:.1f}"
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from stockpoint.placement import Arc, Demand, Distribution, Policy, Problem, Stage
+from stockpoint.placement import Arc, Demand, Distribution, Plan, Policy, Problem, Stage
 from stockpoint.placement.modelling import stock_model
 
 REVIEW_PERIODS = (3, 7, 10, 14, 30)
@@ -55,8 +55,15 @@ def small_network(seed: int, size: int = 4, policy: Policy = Policy.CONSTANT_BAS
     return Problem(stages, arcs, [_demand(rng, f"S{j}") for j in selling], 0.2, policy=policy)
 
 
+def as_searched(problem: Problem, plan: Plan) -> float:
+    """The plan's cost as the search prices it. Where levels vary, a plan sizes some stages afresh on drawn orders."""
+    model = stock_model(problem)
+    delays = model.delays(plan.service_time[model.chain.listed_at])
+    return float(model.costs(np.arange(len(delays)), delays, model.shifts(delays)).sum())
+
+
 def enumerated(problem: Problem, longest_idle: int = 40) -> float:
-    """The least cost of any allowed service times, priced as `evaluate` does. Infinite if none are allowed."""
+    """The least cost of any allowed service times, priced as the search does. Infinite if none are allowed."""
     model = stock_model(problem)
     chain, plans = model.chain, np.zeros((1, len(model.chain)), np.int64)
     delays, needs = plans.copy(), plans[0].copy()

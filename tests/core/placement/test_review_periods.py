@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.review_periods_cases import enumerated, small_network
+from benchmarks.review_periods_cases import as_searched, enumerated, small_network
 from benchmarks.review_periods_serial import LINES, enumerated_cost
 from stockpoint import formulas
 from stockpoint.placement import (
@@ -105,11 +105,9 @@ def test_small_networks_with_every_feature_match_enumeration(policy):
             assert solution.report.status is Status.INFEASIBLE
         else:
             assert solution.plan.feasible
-            model = stock_model(problem)  # the search's own prices: a plan may size some stages afresh
-            delays = model.delays(solution.plan.service_time[model.chain.listed_at])
-            cost = model.costs(np.arange(4), delays, model.shifts(delays)).sum()
-            assert cost == pytest.approx(best, rel=1e-5, abs=1e-9)
-            assert solution.plan.cost == pytest.approx(cost, rel=0.02 * model.drawn_for_each_plan.any() + 1e-9)
+            assert as_searched(problem, solution.plan) == pytest.approx(best, rel=1e-5, abs=1e-9)
+            redrawn = stock_model(problem).drawn_for_each_plan.any()
+            assert solution.plan.cost == pytest.approx(best, rel=0.02 if redrawn else 1e-5, abs=1e-9)
 
 
 def test_a_policy_is_proven_optimal_where_it_cannot_change_any_order():
