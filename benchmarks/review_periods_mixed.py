@@ -43,7 +43,8 @@ def slow_chain(seed: int) -> Problem:
     rng, problem = random.Random(seed), mixed_chain(seed, size=3)
     scale = rng.choice([1, 0.3, 0.05])
     demands = [
-        replace(each, mean=scale * each.mean, std_dev=scale**0.5 * (each.std_dev or 0.0)) for each in problem.demands
+        replace(each, mean=scale * (each.mean or 0.0), std_dev=scale**0.5 * (each.std_dev or 0.0))
+        for each in problem.demands
     ]
     charged = rng.choice([None, None, *StockCharged])
     return replace(problem, demands=demands, policy=Policy.CONSTANT_BASE_STOCK, stock_charged=charged)
