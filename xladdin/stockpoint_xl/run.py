@@ -25,6 +25,7 @@ from stockpoint_xl.tables.parsing.values import BadCell, Notation, read_value
 from stockpoint_xl.tables.parsing.words import Vocabulary, listed, quoted
 from stockpoint_xl.tables.problems import Refusal
 from stockpoint_xl.tables.scenarios import BASE, SCENARIOS
+from stockpoint_xl.tables.units.converting import PLAN_PERIOD
 
 __all__ = ["Request", "Result", "refused", "run", "snapshot"]
 
@@ -261,7 +262,9 @@ class _Run:
             sheets += estimate_sheets(self._loaded.estimates)
         notices, checks = self._checks()
         top = f"{headline} {said}".strip()
-        summary = summary_sheet(study, report, top, outline, [*lead, *blocks], notices, request.overrides, opening)
+        period = inputs.period_length if PLAN_PERIOD.name in inputs.settings.owner.defaults else ""
+        blocks[:0] = lead
+        summary = summary_sheet(study, report, top, outline, blocks, notices, request.overrides, opening, period)
         sheets = [summary, *sheets, checks]
         if further is not None:
             top, sheets = further[0], [*further[1], *sheets]

@@ -15,7 +15,7 @@ def add(commands: Commands) -> None:
     command.add_argument("file", type=typed_path, metavar="FILE", help="the .xlsx file to make")
     filling = command.add_mutually_exclusive_group()
     filling.add_argument("--blank", action="store_true", help="leave out the example")
-    filling.add_argument("--example", metavar="NAME", help="another of the study's examples")
+    filling.add_argument("--example", metavar="NAME", help="another of the study's examples; a wrong name lists them")
     add_force(command)
 
 

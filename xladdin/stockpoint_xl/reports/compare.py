@@ -44,7 +44,7 @@ def compare_sheets(study: AnyStudy, outcomes: Mapping[str, Outcome]) -> tuple[st
             changes = (
                 *(cost - was, (cost - was) / abs(was) if was else None),
                 *(stock, each.outline.safety_stock / before - 1 if before else None),
-                *(link, in_brief(differences) or "the same decisions"),
+                *(link, in_brief(differences) or "only the amounts"),
             )
         rows.append((name, each.report.status.value, each.report.cost, each.report.gap, *changes))
     fields = [
@@ -64,7 +64,7 @@ def compare_sheets(study: AnyStudy, outcomes: Mapping[str, Outcome]) -> tuple[st
         Listing("Compare", fields, rows, marked=frozenset([0])),
     ]
     if parts:
-        series = [Series(part, "bar") for part in parts]
+        series = [Series(part, "bar") for at, part in enumerate(parts, 1) if any(row[at] for row in costs)]
         height = min(1200, 170 + 32 * len(costs))
         blocks += [
             Chart(
@@ -93,4 +93,5 @@ def _headline(study: AnyStudy, outcomes: Mapping[str, Outcome]) -> str:
     if not costs:
         return rest.strip()
     low, high = min(costs, key=costs.__getitem__), max(costs, key=costs.__getitem__)
-    return f"The cost {study.cost_unit} runs from {costs[low]:,.2f} ({low}) to {costs[high]:,.2f} ({high}).{rest}"
+    least, most = (f"{formats.money_in_words(costs[name])} ({name})" for name in (low, high))
+    return f"The cost {study.cost_unit} runs from {least} to {most}.{rest}"

@@ -99,14 +99,14 @@ SETTINGS = (
     Column(
         "Method",
         Kind.CHOICE,
-        "exact proves the best plan. lagrangian is the published heuristic alone, and may leave a gap.",
+        "Exact proves the best plan. Lagrangian is the published heuristic alone, and may leave a gap.",
         default="exact",
         choices=("exact", "lagrangian"),
     ),
     Column(
         "Simulated demand",
         Kind.CHOICE,
-        "normal is what the plan assumes. gamma has the same mean and deviation but is never negative: a harder test.",
+        "Normal is what the plan assumes. Gamma has the same mean and deviation but is never negative: a harder test.",
         default="normal",
         choices=("normal", "gamma"),
         rare=True,

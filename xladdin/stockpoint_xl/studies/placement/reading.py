@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, replace
 from enum import Enum
@@ -119,7 +119,10 @@ class Case:
 
     @cached_property
     def networks(self) -> list[str]:
-        """For each stage, the name of its connected network: that of its first demand, or else of its first stage."""
+        """For each stage, the name of its connected network: its first demand's, or else its first stage's.
+
+        A network that has one item, which no other network has, is named as that item.
+        """
         problem = self.problem
         if not problem.arcs:
             return [stage.name for stage in problem.stages]
@@ -134,7 +137,10 @@ class Case:
                 if (name := waiting.pop()) not in network:
                     network[name] = first
                     waiting += neighbours[name]
-        return [network[name] for name in neighbours]
+        pairs = {(network[name], place.item) for name, place in zip(neighbours, self.stands, strict=True)}
+        items_in, networks_of = Counter(first for first, _ in pairs), Counter(item for _, item in pairs)
+        renamed = {first: item for first, item in pairs if items_in[first] == networks_of[item] == 1}
+        return [renamed.get(network[name], network[name]) for name in neighbours]
 
 
 def build_case(inputs: Inputs) -> Case:

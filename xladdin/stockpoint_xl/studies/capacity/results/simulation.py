@@ -21,7 +21,8 @@ _MARGINS = "Each margin is half of a 95% confidence interval, so about one figur
 _CAUSES = {
     LeadTimeModel.TABLE: (
         "The table promises a shorter lead time than a single queue can keep with this demand and Process "
-        "variability. If it counts on overtime or levelled orders, that may be right. If not, choose simulated."
+        "variability. If it counts on overtime or levelled orders, that may be right. "
+        "If not, set its Lead time model to simulated."
     ),
     LeadTimeModel.MM1: "The work varies more than M/M/1 assumes. Choose the simulated lead time model.",
     LeadTimeModel.SIMULATED: "Simulated curves assume normal demand. Raise the On-time level to allow for that.",

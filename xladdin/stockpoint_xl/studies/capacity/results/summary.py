@@ -147,7 +147,7 @@ def _worth(problem: Problem, steps: Sequence[Worth]) -> list[Block]:
         Field("Extra", formats.AMOUNT),
         Field("New limit", formats.AMOUNT),
         Field("Saving", formats.MONEY, "a period"),
-        Field("Saving per unit", "#,##0.000"),
+        Field("Saving per unit"),
     ]
     rows = [
         (

@@ -65,7 +65,8 @@ def service_blocks(case: Case, plan: Plan, catalogue: Catalogue) -> list[Block]:
         Fact("Fill rate", cells(fill)[0], formats.PERCENT, "of units are delivered on time"),
         *_target(case.problem),
     ]
-    return [Heading("Service that the plan predicts"), Facts(facts)]
+    rescued = case.problem.arcs and not isinstance(plan, DelayedPlan)
+    return [Heading("Service that the plan predicts" + ", with shortages expedited" * bool(rescued)), Facts(facts)]
 
 
 def stock_blocks(case: Case, plan: Plan, catalogue: Catalogue, rules: Rules) -> list[Block]:
@@ -73,7 +74,8 @@ def stock_blocks(case: Case, plan: Plan, catalogue: Catalogue, rules: Rules) -> 
     facts = [Fact("Stock value", float(plan.stock_value.sum()), formats.MONEY, "on hand on average, under this plan")]
     rounding = float(np.maximum(rules.reorder_point - plan.base_stock, 0) @ plan.unit_value)
     if rounding > _WORTH_TELLING * plan.stock_value.sum():
-        facts.append(Fact("Whole units add", rounding, formats.MONEY, "at most, as Reorder rules rounds up"))
+        why = "round up, and take the highest level of a cycle" if plan.targets else "round up to whole units"
+        facts.append(Fact("Reorder rules add", rounding, formats.MONEY, f"at most, as they {why}"))
     if today is not None:
         part = "" if today.known == len(plan) else f", at the {today.known:,} of {len(plan):,} stages where it is given"
         change = float((today.planned - today.units) @ plan.unit_value)

@@ -10,6 +10,7 @@ from stockpoint.placement import Baselines, Plan, ReviewModel, compare_shortcut,
 from stockpoint.solving import InvalidProblem, Limits
 from stockpoint_xl.immutable import immutable
 from stockpoint_xl.results import Block, Chart, Fact, Facts, Field, Heading, Link, Listing, Series, Text, formats
+from stockpoint_xl.results.formats import money_in_words
 from stockpoint_xl.studies.placement.reading import Case
 from stockpoint_xl.studies.placement.results.stock_plan import holds_stock
 
@@ -63,7 +64,7 @@ def _headline(plan: Plan, rival: Rival | None) -> str:
         where = f"{len(names):,} of the {len(plan):,} stages"
     saving = 1 - plan.cost / rival.cost if rival and rival.cost else 0.0
     against = f", {saving:.1%} less than if every stage buffered for itself" if saving >= 0.0005 else ""
-    return f"Hold stock at {where}. It costs {_money(plan.cost)} a year{against}."
+    return f"Hold stock at {where}. It costs {money_in_words(plan.cost)} a year{against}."
 
 
 def _against_today(case: Case, plan: Plan, today: Rival) -> str:
@@ -78,12 +79,8 @@ def _against_today(case: Case, plan: Plan, today: Rival) -> str:
     if abs(change) < 0.005:
         return f" That is the same as with {than}."
     if change < 0:
-        return f" That is {_money(-change)} a year less than with {than}."
-    return f" That is {_money(change)} a year more than with {than}. {today.caveat}".rstrip()
-
-
-def _money(amount: float) -> str:
-    return f"{amount:,.{0 if amount >= 1000 else 2}f}"
+        return f" That is {money_in_words(-change)} a year less than with {than}."
+    return f" That is {money_in_words(change)} a year more than with {than}. {today.caveat}".rstrip()
 
 
 def _dearest_first(plan: Plan) -> list[int]:
