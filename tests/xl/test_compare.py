@@ -36,7 +36,7 @@ def test_each_scenario_costs_what_the_edited_workbook_does():
         }
     )
     assert rows["Free imager"]["Cost change"] == pytest.approx(71_475.76 - 77_702.71, abs=0.02)
-    assert rows["Safer"]["What moved"] == "the same decisions"
+    assert rows["Safer"]["What moved"] == "only the amounts"
     assert "Imager" in {row["What"] for row in result.tables()["Compare changes"] if row["Scenario"] == "Free imager"}
 
 

@@ -187,3 +187,13 @@ def test_a_scenario_changes_a_location_or_an_item():
     stages[1][2] = 1
     assert costs["DC"] == pytest.approx(run(**network(Stages=stages)).report.cost)
     assert costs["All"] == pytest.approx(costs["Base"] / 2)
+
+
+def test_a_network_of_one_item_is_named_as_the_item_and_summary_names_the_period():
+    stages = [["Item", "Location", "Source", "Lead time (days)", "Unit value", "Mean", "Std dev"]]
+    stages += [row for item in "AB" for row in ([item, "DC", None, 9, 5], [item, "N", "DC", 2, 5, 10, 3])]
+    stages += [["B", "Island", None, 9, 5, 10, 3]]
+    result = result_of({"Settings": SETTINGS, "Stages": stages})
+    assert {row["Network"] for row in result.tables()["Networks"]} == {"A", "B @ N", "B @ Island"}
+    summary = next(sheet for sheet in result.sheets if sheet.name == "Summary")
+    assert {fact.label: fact.value for fact in summary.blocks[1].facts}["One period"] == "day"
