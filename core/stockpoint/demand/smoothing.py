@@ -185,6 +185,7 @@ class _Filter:
     def __init__(self, launch: Ints) -> None:
         self._launches, self._cohort = np.unique(launch, return_inverse=True)
         self._level, self.trend = np.zeros((2, len(METHODS), len(launch)))
+        self._exposure = np.zeros(len(launch))
 
     @property
     def level(self) -> Floats:
@@ -193,12 +194,15 @@ class _Filter:
     def learn(self, period: int, demand: Floats, index: Floats) -> None:
         seen, trending = np.maximum(period + 1.0 - self._launches, 1.0), _TREND_GAINS > 0
         line = 2 / (seen * (seen + 1))
-        level_gain = np.maximum(_LEVEL_GAINS, np.where(trending, line * (2 * seen - 1), 1 / seen))
+        level_gain = np.maximum(_LEVEL_GAINS, trending * line * (2 * seen - 1))
         trend_gain = trending * np.maximum(_TREND_GAINS, 3 * line * (seen > 1))
         self._level += self.trend
         # Dividing by an index near 0, as on a closed day, would turn a stray sale into a leap of the level.
         step = (demand - self._level * index) / np.maximum(index, 1.0)
-        self._level += step * level_gain.take(self._cohort, axis=1)
+        # In the average a period counts as much as its index, as the off season says nothing of the level.
+        self._exposure += index * (period >= self._launches)[self._cohort]
+        averaging = np.maximum(index, 1.0) / np.maximum(self._exposure, 1.0)
+        self._level += step * np.maximum(level_gain.take(self._cohort, axis=1), averaging)
         self.trend += step * trend_gain.take(self._cohort, axis=1)
 
 

@@ -24,6 +24,8 @@ _KNOWN_SHARE, _LEAST_KNOWN_SPANS = 0.4, 2
 """An error is set against those before it once they are this share of all, and fill so many spans."""
 _USUAL_FREEDOM, _TAILS_DIFFER = 8.0, 0.2
 """Demand that moves has about the tail of Student's t with so many degrees, give or take so many deviations."""
+_UPHEAVAL = 3.0
+"""In deviations."""
 _OVERLAP = 3.0
 """One freak period is in several spans, so a few sums must show a long tail so many times more clearly."""
 _ENOUGH_IN_TAIL = 2.0
@@ -121,6 +123,8 @@ def _surprises(errors: SpanErrors, rows: Ints) -> Floats:
     known, variance = np.cumsum(~np.isnan(scaled), axis=1), errors.foreseen[rows, span - 1 : -1]
     settled = known[:, :-span] >= np.maximum(_KNOWN_SHARE * known[:, -1:], _LEAST_KNOWN_SPANS * span)
     surprises = scaled[:, span:] / np.sqrt(np.where(settled & (variance > 0), variance, np.nan))
+    # After an upheaval today's deviation has taken it in, and it must not count a second time as a tail.
+    surprises = np.minimum(surprises, np.maximum(scaled[:, span:] / np.sqrt(errors.ratio[rows, None]), _UPHEAVAL))
     return np.sort(surprises[~np.isnan(surprises)])
 
 

@@ -130,3 +130,14 @@ def test_neither_large_orders_nor_good_and_bad_spells_pass_for_a_season_or_a_tre
         for signs in map(find_signs, (weekly(spells), weekly(np.exp(noise(100, 60, seed))))):
             alarms += np.isfinite([signs.latest, signs.peak]).any()
     assert alarms <= 1
+
+
+def test_an_item_that_sells_only_before_christmas_gets_its_season():
+    year = np.r_[np.zeros(10), 200, 900]
+    sales = np.tile(year, 3) * (1 + 0.05 * noise(1, 36)[0])
+    assert forecast_demand(sales, 12, season_length=12) == pytest.approx(year, rel=0.1, abs=10)
+
+
+def test_one_step_in_demand_is_not_counted_again_as_a_tail():
+    sales = np.r_[np.full(30, 100), np.full(6, 300)] + 10 * noise(1, 36)[0]
+    assert 30 < forecast_safety_stock(sales, 2) < 2 * 200
