@@ -24,7 +24,6 @@ from benchmarks import command_cases as cases
 from benchmarks.harness import CHAINS, ROOT, environment_of, print_table, release_checkout
 from stockpoint_xl.books.file.package import MAX_UNPACKED, MEGABYTE
 
-STUDIES = ("placement", "design", "capacity", "parts", "production")
 ROUNDS = 3
 SECONDS_A_ROW = 15
 """A row gets no further round once it has taken this long."""
@@ -102,16 +101,16 @@ def beside_bare_read(work: str, book: Path) -> Row:
 
 
 def templates(_: Path) -> Iterator[Row]:
-    for study in STUDIES:
-        yield beside_release(f"{study.capitalize()} template", release_checkout() / "workbooks" / f"{study}.xlsx")
+    for book in sorted((release_checkout() / "workbooks").glob("*.xlsx")):
+        yield beside_release(book.name, book)
 
 
 def fresh(folder: Path) -> Iterator[Row]:
-    for study in STUDIES:
-        book, cache = ROOT / "workbooks" / f"{study}.xlsx", str(folder / study)
+    for book in sorted((ROOT / "workbooks").glob("*.xlsx")):
+        cache = str(folder / book.stem)
         first = optimize(ROOT, book, NUMBA_CACHE_DIR=cache)
         (later,) = best_of(partial(optimize, ROOT, book, NUMBA_CACHE_DIR=cache))
-        yield row(f"{study.capitalize()} template, first run ever", first, "a later run", later)
+        yield row(f"{book.name}, first run ever", first, "a later run", later)
 
 
 def chain(folder: Path) -> Iterator[Row]:
