@@ -12,7 +12,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from stockpoint._numerics.arrays import Floats
+from stockpoint._numerics.arrays import Floats, Ints
+from stockpoint._numerics.spline import monotone_spline
 
 _PERIODS = 300_000
 _SAMPLED_UNITS = 100_000
@@ -36,12 +37,14 @@ class Orders:
         units = np.diff(np.maximum.accumulate(np.maximum(np.cumsum(demand), 0.0)), prepend=0.0)
         return cls(units, random.gamma(units / variability, variability) if variability > 1e-12 else units, variability)
 
-    def finish_times(self, capacity: float, backlog: float = 0.0) -> tuple[Floats, Floats]:
+    def finish_times(
+        self, capacity: float, backlog: float = 0.0, *, of: Ints | slice = slice(None)
+    ) -> tuple[Floats, Floats]:
         """How long after its arrival each order's first and last units are done (Lindley's recursion)."""
         busy = self.work / capacity
         level = np.concatenate(([0.0], np.cumsum(busy[:-1] - 1.0)))
-        wait = level - np.minimum(np.minimum.accumulate(level), -backlog / capacity)
-        return wait + busy / np.maximum(self.units, 1.0), wait + busy
+        wait = level[of] - np.minimum(np.minimum.accumulate(level)[of], -backlog / capacity)
+        return wait + busy[of] / np.maximum(self.units[of], 1.0), wait + busy[of]
 
     def on_time(self, capacity: float, lead_time: float, backlog: float) -> Floats:
         """The units of each order that are done within the lead time, with `backlog` waiting at the start."""
@@ -82,8 +85,6 @@ class SimulatedCurve:
         decay = 2 x spare x capacity / variance, the wait is exponential at that rate and a unit's place in its order
         is uniform.
         """
-        from scipy.interpolate import PchipInterpolator
-
         tail = self.spare[0] * np.geomspace(1, 1e-16, 400)
         decay = 2 * tail * (self.demand + tail) / self.variance
         law = 1 + (np.log(-np.expm1(-decay) / decay) - math.log1p(-self.level)) / decay
@@ -94,8 +95,8 @@ class SimulatedCurve:
         logs, spare = logs[distinct], spare[distinct]
         if len(logs) < 2:
             return np.full(len(lead_times), self.demand + spare[0])
-        spline = PchipInterpolator(logs, np.log(spare))
-        return self.demand + np.exp(spline(np.clip(np.log(lead_times), logs[0], logs[-1])))
+        wanted = np.clip(np.log(lead_times), logs[0], logs[-1])
+        return self.demand + np.exp(monotone_spline(logs, np.log(spare), wanted))
 
 
 @lru_cache(maxsize=4096)
@@ -116,6 +117,6 @@ def simulate_curve(demand: float, std_dev: float, variability: float, level: flo
     times: list[float] = []
     while len(times) < _LEAST_POINTS or times[-1] > 1:
         spares.append(_TIGHTEST * math.sqrt(variance) * _STEP ** len(spares))
-        first, last = orders.finish_times(demand + spares[-1])
-        times.append(float(np.quantile(first[periods] + places * (last - first)[periods], level)))
+        first, last = orders.finish_times(demand + spares[-1], of=periods)
+        times.append(float(np.quantile(first + places * (last - first), level)))
     return SimulatedCurve(demand, variance, level, np.array(spares), np.array(times))

@@ -125,7 +125,11 @@ def cyclic_demands(chain: Chain, mean: Floats, std_dev: Floats) -> dict[int, Cyc
 def repeated(pattern: Floats, cycle: int, axis: int = -1) -> Floats:
     """A repeating pattern over a longer cycle."""
     own = pattern.shape[axis]
-    return pattern if own == cycle else pattern.take(np.arange(cycle) % own, axis=axis)
+    if own == cycle:
+        return pattern
+    if own > 1 and cycle % own == 0 and axis == -1:  # whole rows are copied much faster than they are picked from
+        return np.tile(pattern, cycle // own)
+    return pattern.take(np.arange(cycle) % own, axis=axis)
 
 
 class _TooIntricate(Exception):

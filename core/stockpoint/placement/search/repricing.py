@@ -134,7 +134,11 @@ class Repricer:
             change = (passed_on - self._passed_on[place])[alike]
             for supplier, units in zip(self._suppliers[place].tolist(), chain.units[chain.into[j] :], strict=False):
                 cycle = self._shifts[supplier].size
-                changes.setdefault(supplier, np.zeros((count, cycle)))[rows] += units * repeated(change, cycle)
+                if supplier in changes:
+                    changes[supplier][rows] += repeated(units * change, cycle)
+                else:
+                    changes[supplier] = np.zeros((count, cycle))
+                    changes[supplier][rows] = repeated(units * change, cycle)
                 self.work += len(rows) * cycle // 8
             if keep:
                 self._passed_on[place] = passed_on
