@@ -56,7 +56,7 @@ def rates(demand: Callable[[Floats], Floats]) -> list[str]:
                     signs = find_signs(History([""] * names, demand(seasons), period=period))
                     together = signs.together > 1 if names > 1 else np.nan
                     fired.append([np.isfinite(signs.latest).any(), np.isfinite(signs.peak).any(), together])
-    return [f"{rate:.1%}" for rate in np.nanmean(fired, axis=0)]
+    return [f"{rate:.1%}" for rate in np.nanmean(np.array(fired, float), axis=0)]
 
 
 if __name__ == "__main__":
