@@ -25,7 +25,7 @@ from benchmarks.harness import CHAINS, ROOT, environment_of, print_table, releas
 from stockpoint_xl.books.file.package import MAX_UNPACKED, MEGABYTE
 
 ROUNDS = 5
-SECONDS_A_ROW = 15
+SECONDS_A_ROW = 30
 """A row gets no further round once it has taken this long."""
 # A child's own figure for its memory would start from that of this process, which holds the generated cells.
 _PEAK = """

@@ -19,6 +19,7 @@ from stockpoint_xl.tables.problems import Refusal
 
 _EXIT = "exit status: 0 a plan was written, 2 the input has errors, 3 no feasible plan exists or none was found in time"
 _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
+_LARGE_BLOCK = 30_000_000
 
 
 class _Parser(argparse.ArgumentParser):
@@ -85,6 +86,8 @@ def _own_the_process() -> None:
     atexit.register(gc.freeze)
     # The matrices are too small to gain from threads, which OpenBLAS would start on every core and keep spinning.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Once so large a block has been freed, the C library on Linux reuses smaller ones instead of asking for new pages.
+    bytes(_LARGE_BLOCK)
     # By way of an exception, so that a file that is half written is cleared away.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
 

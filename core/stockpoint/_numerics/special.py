@@ -49,7 +49,17 @@ def ndtr(z: Any) -> Any:
     return 0.5 * scaled.reshape(z.shape)
 
 
-@uncompiled_as(lambda values: np.copyto(values, _each(math.erfc, values)))
+def _erfc_of_distinct(values: Floats) -> None:
+    """Tables of risks hold the same few values many times over."""
+    distinct = np.sort(values)
+    distinct = distinct[np.append(distinct[1:] != distinct[:-1], True)]
+    if 4 * len(distinct) > len(values):
+        values[:] = _each(math.erfc, values)
+    else:
+        values[:] = _each(math.erfc, distinct)[np.searchsorted(distinct, values)]
+
+
+@uncompiled_as(_erfc_of_distinct)
 @kernel
 def _erfc_in_place(values: Floats) -> None:
     for k in range(len(values)):

@@ -32,4 +32,5 @@ def _slopes(width: Floats, secant: Floats) -> Floats:
 def _end_slope(width: Floats, secant: Floats) -> float:
     """That of a parabola through the first three points, held to what makes no overshoot."""
     slope = ((2 * width[0] + width[1]) * secant[0] - width[0] * secant[1]) / (width[0] + width[1])
-    return float(np.clip(slope, *sorted((0.0, 3 * secant[0]))))
+    least, most = sorted((0.0, 3 * secant[0]))
+    return float(min(max(slope, least), most))

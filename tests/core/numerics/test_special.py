@@ -26,8 +26,10 @@ def test_the_normal_curve_is_scipys(name, points):
 def test_long_arrays_agree_with_scipy_too(mode):
     z = np.random.default_rng(0).normal(0, 4, (40, 50)).T
     few_levels = scipy.special.ndtr(z.round())
-    with compiling(mode):
-        np.testing.assert_allclose(special.ndtr(z), scipy.special.ndtr(z), rtol=1e-12, strict=True)
+    z[0, :3] = np.nan, np.inf, -np.inf
+    for points in (z, z.round()):
+        with compiling(mode):
+            np.testing.assert_allclose(special.ndtr(points), scipy.special.ndtr(points), rtol=1e-12, strict=True)
     for chances in (few_levels, scipy.special.ndtr(z)):
         np.testing.assert_allclose(special.ndtri(chances), scipy.special.ndtri(chances), rtol=1e-12, strict=True)
 
