@@ -2,7 +2,7 @@
 
 python -m benchmarks.command [templates | fresh | chain | design | history | largest | limits] ...
 
-Every run is a process of its own. The runs that are compared take turns, and each keeps its least processor time.
+Every run is a process of its own. The runs that are compared take turns, and each keeps its quickest.
 Not available on Windows.
 """
 
@@ -44,8 +44,8 @@ Row = Sequence[str]
 
 @dataclass(frozen=True, order=True)
 class Run:
-    processor_seconds: float
     seconds: float
+    processor_seconds: float
     megabytes: float
     printed: str
     complaints: str
@@ -54,7 +54,9 @@ class Run:
         """The status and the cost, or why there is none."""
         status = next((line for line in self.printed.splitlines() if line.startswith("Status ")), "")
         error = next((line for line in self.complaints.splitlines() if line.startswith("error: ")), "")
-        return status.removeprefix("Status ").partition(", gap")[0] or error.partition(". ")[0]
+        return (
+            status.removeprefix("Status ").partition(", gap")[0].partition(", no bound")[0] or error.partition(". ")[0]
+        )
 
 
 def python(checkout: Path, script: str, *words: object, **variables: str) -> Run:
@@ -63,7 +65,7 @@ def python(checkout: Path, script: str, *words: object, **variables: str) -> Run
     done = subprocess.run(command, capture_output=True, text=True, env=environment_of(checkout) | variables, check=True)
     seconds, after = time.perf_counter() - started, os.times()
     busy = after.children_user + after.children_system - before.children_user - before.children_system
-    return Run(busy, seconds, float(done.stderr.split()[-1]), done.stdout, done.stderr)
+    return Run(seconds, busy, float(done.stderr.split()[-1]), done.stdout, done.stderr)
 
 
 def optimize(checkout: Path, book: Path, **variables: str) -> Run:
@@ -79,11 +81,11 @@ def best_of(*runs: Callable[[], Run]) -> list[Run]:
 
 
 def row(work: str, run: Run, beside: str = "", other: Run | None = None) -> Row:
-    figures = f"{run.seconds:.2f}", f"{run.processor_seconds:.2f}", f"{run.megabytes:,.0f}"
+    figures = f"{run.seconds:.2f}", f"{run.megabytes:,.0f}"
     if other is None:
-        return work, run.outcome(), *figures, "", ""
-    ratio = run.processor_seconds / other.processor_seconds
-    return work, run.outcome(), *figures, f"{beside}, {other.processor_seconds:.2f}", f"{ratio:.2f}"
+        return work, run.outcome(), *figures, "", "", ""
+    ratios = f"{run.seconds / other.seconds:.2f}", f"{run.processor_seconds / other.processor_seconds:.2f}"
+    return work, run.outcome(), *figures, f"{beside}, {other.seconds:.2f}", *ratios
 
 
 def beside_release(work: str, book: Path, small: Path | None = None) -> Row:
@@ -168,7 +170,7 @@ def main(words: list[str]) -> None:
         for package in ("core", "xladdin", "benchmarks"):  # as pip does when it installs
             compileall.compile_dir(checkout / package, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
-        header = "Work", "Outcome", "Seconds", "Processor seconds", "Peak MB", "Beside, processor seconds", "Ratio"
+        header = "Work", "Outcome", "Seconds", "Peak MB", "Beside, seconds", "Ratio", "In processor time"
         print_table(header, (each for word in words or parts for each in parts[word](Path(folder))))
 
 
