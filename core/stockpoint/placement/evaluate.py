@@ -9,7 +9,6 @@ from numbers import Real
 import numpy as np
 
 from stockpoint._numerics.arrays import Floats, Ints
-from stockpoint.placement.delayed.planner import evaluate_delayed
 from stockpoint.placement.modelling import as_reported, stock_model
 from stockpoint.placement.plan import Plan
 from stockpoint.placement.problem import Problem
@@ -32,6 +31,8 @@ def evaluate(
     """
     model, times = stock_model(problem), numbered(problem, service_times)
     if problem.shortages == Shortages.DELAYED:
+        from stockpoint.placement.delayed.planner import evaluate_delayed  # here, so that other runs start sooner
+
         levels = None if base_stocks is None else _numbered_stocks(problem, base_stocks)
         return as_reported(model, evaluate_delayed(model, times, levels))
     if base_stocks is not None:

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from stockpoint._numerics.arrays import Ints
-from stockpoint.placement.delayed.planner import solve_delayed
 from stockpoint.placement.evaluate import numbered
 from stockpoint.placement.modelling import as_reported, new_stock_model
 from stockpoint.placement.plan import Plan
@@ -42,6 +41,8 @@ def solve(problem: Problem, limits: Limits | None = None, *, start: Mapping[str,
     if problem.shortages != Shortages.DELAYED:
         solution = _solve_expedited(model, clock, suggested)
     else:
+        from stockpoint.placement.delayed.planner import solve_delayed  # here, so that other runs start sooner
+
         expedited = _solve_expedited(model, Clock(clock.rest(_EXPEDITED_FIRST)), suggested)
         solution = expedited if expedited.plan is None else solve_delayed(model, expedited, clock)
     return solution if solution.plan is None else replace(solution, plan=as_reported(model, solution.plan))

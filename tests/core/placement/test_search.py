@@ -14,6 +14,7 @@ from stockpoint.placement.search.network import delay_range
 from stockpoint.solving import Clock, Limits
 
 SHAPES = ("rising", "early stock", "ragged", "holes", "mixed")
+SHARED_PARTS = [*itertools.product((1, 2, 4), (5, 6, 7)), (0, 1), (0, 3), (3, 5), (5, 7)]
 
 
 def table(rng, shape, delays):
@@ -83,24 +84,25 @@ def test_the_search_agrees_with_enumeration_whatever_the_tables(shape):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_a_head_start_from_other_tables_changes_no_result(shape):
+def test_a_head_start_from_other_tables_changes_no_result(shape, monkeypatch):
+    monkeypatch.setattr("stockpoint.placement.search.engine._ARCS_WORTH_KITS", 1)
     for seed in range(60):
-        before, rng = random_network(seed, shape, stages=8), np.random.default_rng(seed)
+        before = random_network(seed, shape, stages=8, arcs=SHARED_PARTS if seed % 2 else None)
+        rng = np.random.default_rng(seed)
         tables = np.split(before.costs, before.start[1:-1])
         for j in rng.choice(8, 2):
             tables[j] = table(rng, "mixed", before.first_delay[j] + np.arange(len(tables[j])))
         network = replace(before, costs=np.concatenate(tables))
-        found = search(network, Clock(Limits(gap=0)), messages=head_start(before, Clock()))
+        found = search(network, Clock(Limits(gap=0)), ahead=head_start(before, Clock()))
         assert (found.cost, found.bound) == pytest.approx((least_cost_by_enumeration(network),) * 2), seed
 
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_kits_change_the_cost_of_no_plan_and_leave_the_best_the_best(shape):
-    arcs = [*itertools.product((1, 2, 4), (5, 6, 7)), (0, 1), (0, 3), (3, 5), (5, 7)]
     for seed in range(60):
-        network = random_network(seed, shape, stages=8, arcs=arcs)
+        network = random_network(seed, shape, stages=8, arcs=SHARED_PARTS)
         kitted = with_kits(network, arcs_to_save=1)
-        assert len(kitted.network.tails) == len(arcs) - 3
+        assert len(kitted.network.tails) == len(SHARED_PARTS) - 3
         times = np.random.default_rng(seed).integers(network.least, network.most + 1)
         assert (kitted.network.stage_costs(kitted.times(times))[kitted.place] == network.stage_costs(times)).all()
         found, expected = search(kitted.network, Clock(Limits(gap=0))), least_cost_by_enumeration(network)

@@ -8,7 +8,7 @@ import numpy as np
 
 from stockpoint._numerics.arrays import Flags, Floats, Ints
 from stockpoint.placement.analysis.removal import removal_estimates
-from stockpoint.placement.search import head_start, search
+from stockpoint.placement.search import HeadStart, head_start, search
 from stockpoint.placement.search.network import CostNetwork, Found
 from stockpoint.placement.sizing.model import StockModel
 from stockpoint.solving import Clock
@@ -36,7 +36,7 @@ class WhatIf:
             self._part[model.chain.customers[model.chain.targets_vary[model.chain.customers]]].tolist()
         )
         self._is_best: dict[int, bool] = {}
-        self._messages: dict[int, Floats] = {}
+        self._ahead: dict[int, HeadStart] = {}
 
     @property
     def spent(self) -> bool:
@@ -112,7 +112,7 @@ class WhatIf:
             return np.inf, False
         if part not in self._is_best:
             if len(network.tails) >= max(len(stages), _ARCS_FOR_A_HEAD_START):
-                self._messages[part] = head_start(network, Clock(clock.rest(_SHARE_A_SEARCH)))
+                self._ahead[part] = head_start(network, Clock(clock.rest(_SHARE_A_SEARCH)))
             bound = -np.inf if shifts else self._best(part, network, start, clock).bound
             self._is_best[part] = clock.closed(present, bound)
         costs, place = network.costs.copy(), int(np.searchsorted(stages, stage))
@@ -129,7 +129,7 @@ class WhatIf:
     def _best(self, part: int, network: CostNetwork, start: Ints, clock: Clock) -> Found:
         """A search that runs out of its share of the time is the last: the others would be no easier."""
         share = Clock(clock.rest(_SHARE_A_SEARCH))
-        found = search(network, share, start, messages=self._messages.get(part))
+        found = search(network, share, start, ahead=self._ahead.get(part))
         self._work += _WORK * share.should_stop()
         return found
 

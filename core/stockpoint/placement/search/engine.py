@@ -8,12 +8,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from stockpoint._numerics.arrays import Floats, Ints
+from stockpoint._numerics.arrays import Ints
 from stockpoint._numerics.jit import left_if
 from stockpoint.placement.search.ascent import Ascent, OutOfTime
 from stockpoint.placement.search.branching import Branching
 from stockpoint.placement.search.graph import arrange
-from stockpoint.placement.search.kits import with_kits
+from stockpoint.placement.search.kits import HeadStart, with_kits
 from stockpoint.placement.search.network import CostNetwork, Found
 from stockpoint.solving import Clock
 
@@ -23,16 +23,16 @@ _SETTLING_STEPS = 8
 _ARCS_WORTH_KITS = 500
 
 
-def run(network: CostNetwork, clock: Clock, starts: Iterable[Ints | None], messages: Floats | None) -> Found:
+def run(network: CostNetwork, clock: Clock, starts: Iterable[Ints | None], ahead: HeadStart | None) -> Found:
     if not len(network.least):
         return Found(network.least.copy(), 0.0, 0.0)
     if (network.least > network.most).any():
         return Found(None, math.inf, math.inf)
-    kitted = with_kits(network, _ARCS_WORTH_KITS)
+    kitted = with_kits(network, _ARCS_WORTH_KITS) if ahead is None else ahead.kitted.with_costs(network.costs)
     arrangement = arrange(kitted.network)
     ascent = Ascent(arrangement, clock)
-    if messages is not None:
-        ascent.state.messages[:] = messages
+    if ahead is not None:
+        ascent.state.messages[:] = ahead.messages
     everything = ascent.group(np.arange(len(ascent.cost)))
     ascent.offer(everything, ascent.graph.least.copy())
     for start in (start for start in starts if start is not None):
@@ -46,15 +46,16 @@ def run(network: CostNetwork, clock: Clock, starts: Iterable[Ints | None], messa
     return Found(ascent.best[np.argsort(arrangement.original)[kitted.place]] if cost < math.inf else None, cost, bound)
 
 
-def settled_messages(network: CostNetwork, clock: Clock) -> Floats:
-    """The core's messages after a few steps. Any finite ones give a true bound, whatever the costs."""
-    arrangement = arrange(with_kits(network, _ARCS_WORTH_KITS).network)
+def settle(network: CostNetwork, clock: Clock) -> HeadStart:
+    """With the core's messages after a few steps. Any finite ones give a true bound, whatever the costs."""
+    kitted = with_kits(network, _ARCS_WORTH_KITS)
+    arrangement = arrange(kitted.network)
     ascent = Ascent(arrangement, clock)
     with contextlib.suppress(OutOfTime):
         ascent.fold_in_trees()
         ascent.settle(ascent.group(np.arange(len(ascent.cost))), _SETTLING_STEPS)
     in_core = np.repeat(arrangement.graph.in_core, np.diff(arrangement.message_start))
-    return np.where(in_core & np.isfinite(ascent.state.messages), ascent.state.messages, 0.0)
+    return HeadStart(kitted, np.where(in_core & np.isfinite(ascent.state.messages), ascent.state.messages, 0.0))
 
 
 def _close_gaps(ascent: Ascent) -> None:

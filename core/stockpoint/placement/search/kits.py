@@ -7,11 +7,11 @@ its slowest supplier does. Every plan costs what it did, and twenty arcs are lef
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stockpoint._numerics.arrays import Ints
+from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint.placement.search.network import CostNetwork
 
 
@@ -30,6 +30,19 @@ class Kitted:
         times[self.place] = original
         np.maximum.at(times, self.kit, original[self.members])
         return times
+
+    def with_costs(self, costs: Floats) -> Kitted:
+        """The same kits, with other tables for the original stages. The kits' own tables come after those."""
+        tables = np.concatenate((costs, self.network.costs[len(costs) :]))
+        return replace(self, network=replace(self.network, costs=tables))
+
+
+@dataclass(frozen=True, eq=False)
+class HeadStart:
+    """What searches share if their networks differ only in some costs: the kits, and messages that have settled."""
+
+    kitted: Kitted
+    messages: Floats
 
 
 def with_kits(network: CostNetwork, arcs_to_save: int) -> Kitted:
