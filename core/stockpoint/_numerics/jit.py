@@ -2,7 +2,7 @@
 
 Loading numba takes a quarter of a second, and compiling a solver for the first time ten seconds or more. A small
 problem is solved sooner than that in plain Python. So a kernel runs as it is written until it meets large arrays, or
-until plain Python has taken about as long as the wait would. The results are the same either way.
+until plain Python has taken long enough to be worth the wait. The results are the same either way.
 
 The environment variable STOCKPOINT_COMPILE, or `compiling`, may say "always" or "never" instead.
 """
@@ -28,7 +28,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _ENTRIES_TO_LOAD = 30_000
 _ENTRIES_TO_COMPILE = 100_000
 """The most array entries, over all arguments, of an uncompiled call, where a kernel is cached and where it is not."""
-_SECONDS_TO_LOAD = 0.25
+_SECONDS_TO_LOAD = 0.5
 _SECONDS_TO_COMPILE = 3.0
 """How long plain Python may run in all, where a kernel is in numba's cache and where it is not."""
 
