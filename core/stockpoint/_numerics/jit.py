@@ -2,7 +2,8 @@
 
 Loading numba takes a quarter of a second, and compiling a solver for the first time ten seconds or more. A small
 problem is solved sooner than that in plain Python. So a kernel runs as it is written until it meets large arrays, or
-until plain Python has taken long enough to be worth the wait. The results are the same either way.
+until plain Python has taken long enough to be worth the wait. The results are the same either way. A run that does
+need numba also compiles each kernel that it found slow, so that the next run loses no time on it.
 
 The environment variable STOCKPOINT_COMPILE, or `compiling`, may say "always" or "never" instead.
 """
@@ -17,7 +18,7 @@ import time
 from collections.abc import Callable, Iterator
 from importlib.util import cache_from_source
 from pathlib import Path
-from typing import Any, Literal, TypeVar, cast
+from typing import Any, ClassVar, Literal, TypeVar, cast
 
 import numpy as np
 
@@ -31,6 +32,10 @@ _ENTRIES_TO_COMPILE = 100_000
 _SECONDS_TO_LOAD = 0.5
 _SECONDS_TO_COMPILE = 3.0
 """How long plain Python may run in all, where a kernel is in numba's cache and where it is not."""
+_SLOW_SECONDS = 0.1
+"""A kernel that has taken plain Python this long is compiled as soon as any other is."""
+_TWIN_GAIN = 30
+"""A kernel with a twin in numpy may have this many times the entries."""
 
 # Without the wrappers that nothing calls, and without reference counts, kernels compile in a third of the time.
 _COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -54,34 +59,56 @@ class _Loop:
     mode = os.environ.get("STOCKPOINT_COMPILE", "")
     seconds_uncompiled = 0.0
     _thread = _Thread()
+    _any_in_use = False
+    _slow: ClassVar[dict[_Loop, tuple[Any, ...]]] = {}
+    """The slow kernels that are yet to be compiled, with the arguments of a call."""
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         functools.update_wrapper(self, function)
         self._function, self._options = function, options
         self.uncompiled = function
-        self._in_use = False
+        self._in_use, self._seconds = False, 0.0
 
     def __call__(self, *arguments: Any) -> Any:
         if self._thread.uncompiled:
             return self.uncompiled(*arguments)
-        if self.mode != "never" and (self._in_use or self._worth_compiling(arguments)):
-            self._in_use = True
-            return self._compiled(*arguments)
+        if self.mode == "never" or self._options.get("no_cpython_wrapper"):
+            return self._call_uncompiled(arguments)
+        if self._in_use or self._worth_compiling(arguments):
+            self._in_use = _Loop._any_in_use = True
+            result = self._compiled(*arguments)
+        else:
+            result = self._call_uncompiled(arguments)
+            if self._seconds > _SLOW_SECONDS:
+                self._slow[self] = arguments
+        if self._slow and self._any_in_use:
+            self._compile_the_slow()
+        return result
+
+    def _call_uncompiled(self, arguments: tuple[Any, ...]) -> Any:
         began, self._thread.uncompiled = time.thread_time(), True
         try:
             with np.errstate(all="ignore"):  # compiled loops meet infinities in silence
                 return self.uncompiled(*arguments)
         finally:
-            self._thread.uncompiled = False
-            _Loop.seconds_uncompiled += time.thread_time() - began
+            self._thread.uncompiled, seconds = False, time.thread_time() - began
+            self._seconds += seconds
+            _Loop.seconds_uncompiled += seconds
 
     def _worth_compiling(self, arguments: tuple[Any, ...]) -> bool:
-        if self._options.get("no_cpython_wrapper"):
-            return False
         spent, entries = self.seconds_uncompiled, _entries(arguments)
+        if self.uncompiled is not self._function:
+            entries //= _TWIN_GAIN
         if self.mode == "always" or spent > _SECONDS_TO_COMPILE or entries > _ENTRIES_TO_COMPILE:
             return True
-        return (spent > _SECONDS_TO_LOAD or entries > _ENTRIES_TO_LOAD) and self._cached
+        return (self._any_in_use or spent > _SECONDS_TO_LOAD or entries > _ENTRIES_TO_LOAD) and self._cached
+
+    @classmethod
+    def _compile_the_slow(cls) -> None:
+        for loop, arguments in cls._slow.copy().items():
+            cls._slow.pop(loop, None)
+            loop._in_use = True
+            loop._compiled.compile(tuple(map(_numba().typeof, arguments)))
 
     @functools.cached_property
     def _cached(self) -> bool:

@@ -8,17 +8,17 @@ from __future__ import annotations
 
 import functools
 import math
+import sys
 from collections.abc import Callable
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
-from stockpoint._numerics.arrays import Floats
-from stockpoint._numerics.jit import kernel, uncompiled_as
-
 _FEW = 300
 """The most points that are simply taken one by one."""
+_POINTS_AN_IMPORT = 4_000_000
+_taken = {"points": 0}
 _FEW_DEGREES = 100
 _FEW_COUNTS, _FEW_MEANS = 60, 15_000
 """The largest Poisson count, and the most means, for which the terms are simply added up."""
@@ -44,26 +44,19 @@ def ndtr(z: Any) -> Any:
     z = np.asarray(z, dtype=float)
     if z.size <= _FEW:
         return 0.5 * _each(math.erfc, -_ROOT_HALF * z)
-    scaled = -_ROOT_HALF * z.ravel()
-    _erfc_in_place(scaled)
-    return 0.5 * scaled.reshape(z.shape)
+    if not _worth_scipy(z.size):
+        distinct = np.sort(z, axis=None)  # tables of risks hold the same few values many times over
+        distinct = distinct[np.append(distinct[1:] != distinct[:-1], True)]
+        if 4 * len(distinct) > z.size:
+            return 0.5 * _each(math.erfc, -_ROOT_HALF * z)
+        return 0.5 * _each(math.erfc, -_ROOT_HALF * distinct)[np.searchsorted(distinct, z)]
+    return _scipy("ndtr")(z)
 
 
-def _erfc_of_distinct(values: Floats) -> None:
-    """Tables of risks hold the same few values many times over."""
-    distinct = np.sort(values)
-    distinct = distinct[np.append(distinct[1:] != distinct[:-1], True)]
-    if 4 * len(distinct) > len(values):
-        values[:] = _each(math.erfc, values)
-    else:
-        values[:] = _each(math.erfc, distinct)[np.searchsorted(distinct, values)]
-
-
-@uncompiled_as(_erfc_of_distinct)
-@kernel
-def _erfc_in_place(values: Floats) -> None:
-    for k in range(len(values)):
-        values[k] = math.erfc(values[k])
+def _worth_scipy(points: int) -> bool:
+    """Whether it is imported already, or would by now have saved the time that its import takes."""
+    _taken["points"] += points
+    return _taken["points"] > _POINTS_AN_IMPORT or "scipy.special" in sys.modules
 
 
 def ndtri(chance: Any) -> Any:

@@ -66,3 +66,30 @@ def test_a_cached_kernel_is_loaded_without_the_compilers_libraries(tmp_path):
     always = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "STOCKPOINT_COMPILE": "always"}
     first, later = (subprocess.check_output([sys.executable, script], env=always, text=True) for _ in range(2))
     assert (first, later) == ("2.0 [2. 2.] True\n", "2.0 [2. 2.] False\n")
+
+
+SLOW_THEN_LARGE = """
+import sys
+import numpy as np
+from stockpoint._numerics import jit
+
+@jit.kernel
+def slow(values):
+    return values[0]
+
+@jit.kernel
+def large(values):
+    return values[0]
+
+jit._SLOW_SECONDS = -1
+slow(np.ones(40_000))
+print("numba" in sys.modules)
+large(np.ones(200_000))
+"""
+
+
+def test_a_run_that_needs_numba_leaves_no_slow_kernel_to_the_next(tmp_path):
+    (script := tmp_path / "kernels.py").write_text(SLOW_THEN_LARGE)
+    fresh = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "STOCKPOINT_COMPILE": ""}
+    first, later = (subprocess.check_output([sys.executable, script], env=fresh, text=True) for _ in range(2))
+    assert (first, later) == ("False\n", "True\n")

@@ -5,7 +5,6 @@ import pytest
 import scipy.special
 
 from stockpoint._numerics import special
-from stockpoint._numerics.jit import compiling
 
 
 @pytest.mark.parametrize(
@@ -22,14 +21,13 @@ def test_the_normal_curve_is_scipys(name, points):
     np.testing.assert_allclose(ours(grid), theirs(grid), rtol=1e-12, strict=True)
 
 
-@pytest.mark.parametrize("mode", ["always", "never"])
-def test_long_arrays_agree_with_scipy_too(mode):
+def test_long_arrays_agree_with_scipy_too(monkeypatch):
+    monkeypatch.setattr(special, "_worth_scipy", lambda points: False)
     z = np.random.default_rng(0).normal(0, 4, (40, 50)).T
     few_levels = scipy.special.ndtr(z.round())
     z[0, :3] = np.nan, np.inf, -np.inf
     for points in (z, z.round()):
-        with compiling(mode):
-            np.testing.assert_allclose(special.ndtr(points), scipy.special.ndtr(points), rtol=1e-12, strict=True)
+        np.testing.assert_allclose(special.ndtr(points), scipy.special.ndtr(points), rtol=1e-12, strict=True)
     for chances in (few_levels, scipy.special.ndtr(z)):
         np.testing.assert_allclose(special.ndtri(chances), scipy.special.ndtri(chances), rtol=1e-12, strict=True)
 
