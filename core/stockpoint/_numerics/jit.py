@@ -30,12 +30,14 @@ _ENTRIES_TO_LOAD = 30_000
 _ENTRIES_TO_COMPILE = 100_000
 """The most array entries, over all arguments, of an uncompiled call, where a kernel is cached and where it is not."""
 _SECONDS_TO_LOAD = 0.5
-_SECONDS_TO_COMPILE = 3.0
+_SECONDS_TO_COMPILE = 6.0
 """How long plain Python may run in all, where a kernel is in numba's cache and where it is not."""
+_OWN_SECONDS_TO_COMPILE = 3.0
+"""How long it may run in one kernel."""
 _SLOW_SECONDS = 0.1
 """A kernel that has taken plain Python this long is compiled as soon as any other is."""
-_TWIN_GAIN = 30
-"""A kernel with a twin in numpy may have this many times the entries."""
+_QUICK_GAIN = 30
+"""A kernel that is quick uncompiled may have this many times the entries."""
 
 # Without the wrappers that nothing calls, and without reference counts, kernels compile in a third of the time.
 _COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -66,7 +68,7 @@ class _Loop:
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         functools.update_wrapper(self, function)
         self._function, self._options = function, options
-        self.uncompiled = function
+        self.uncompiled, self.gain = function, 1
         self._in_use, self._seconds = False, 0.0
 
     def __call__(self, *arguments: Any) -> Any:
@@ -96,10 +98,10 @@ class _Loop:
             _Loop.seconds_uncompiled += seconds
 
     def _worth_compiling(self, arguments: tuple[Any, ...]) -> bool:
-        spent, entries = self.seconds_uncompiled, _entries(arguments)
-        if self.uncompiled is not self._function:
-            entries //= _TWIN_GAIN
-        if self.mode == "always" or spent > _SECONDS_TO_COMPILE or entries > _ENTRIES_TO_COMPILE:
+        spent, entries = self.seconds_uncompiled, _entries(arguments) / self.gain
+        if self.mode == "always" or entries > _ENTRIES_TO_COMPILE:
+            return True
+        if spent > _SECONDS_TO_COMPILE or self._seconds > _OWN_SECONDS_TO_COMPILE:
             return True
         return (self._any_in_use or spent > _SECONDS_TO_LOAD or entries > _ENTRIES_TO_LOAD) and self._cached
 
@@ -219,9 +221,33 @@ def uncompiled_as(whole_arrays: Function) -> Callable[[Function], Function]:
 
     def attach(loop: Function) -> Function:
         cast(_Loop, loop).uncompiled = whole_arrays
-        return loop
+        return quick_uncompiled(loop)
 
     return attach
+
+
+def quick_uncompiled(loop: Function) -> Function:
+    """Mark a kernel whose inner loops have twins, or that visits few of its entries."""
+    cast(_Loop, loop).gain = _QUICK_GAIN
+    return loop
+
+
+def on_python_numbers(loop: Function) -> Function:
+    """Uncompiled, hand a loop its flat arrays as memory views, whose numbers are several times quicker than numpy's.
+
+    The loop must only index those arrays, and never divide by zero.
+    """
+    plain = cast(_Loop, loop).uncompiled
+    cast(_Loop, loop).uncompiled = lambda *arguments: plain(*map(_viewed, arguments))
+    return loop
+
+
+def _viewed(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return type(value)(*map(_viewed, value))
+    if isinstance(value, np.generic):
+        return value.item()
+    return value.data if isinstance(value, np.ndarray) and value.ndim == 1 else value
 
 
 def inner_sums(function: Function) -> Function:

@@ -13,8 +13,8 @@ from stockpoint.placement.modelling import stock_model
 from stockpoint.placement.network.chain import Chain
 from stockpoint.placement.plan import Plan
 from stockpoint.placement.problem import Problem
+from stockpoint.placement.simulation.books import DELAYED, EXPEDITED, Journal, Tally
 from stockpoint.placement.simulation.outcomes import Outcome, Simulation
-from stockpoint.placement.simulation.periods import DELAYED, EXPEDITED, Journal, Tally
 from stockpoint.placement.simulation.rules import Levels, Rules, Timing, could_overtake, filling_time
 from stockpoint.placement.simulation.runs import Runs
 from stockpoint.solving import Clock, Fault, InvalidProblem, Limits

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stockpoint._numerics.arrays import Floats, Ints
-from stockpoint._numerics.jit import inner, kernel
+from stockpoint._numerics.jit import inner, kernel, on_python_numbers, quick_uncompiled, uncompiled_as
 from stockpoint.placement.network.chain import Chain
 from stockpoint.placement.simulation.rules import Levels, Rules, Timing
 
@@ -15,6 +15,7 @@ LOT_ROUNDING = 1e-9
 """A need of this share of a lot is rounding error, and calls for no order."""
 _MANY_ORDERS = 720_720
 """Every count up to 16 divides it, so what is left of a small lot after up to so many orders is evenly spread."""
+_FEW_RUNS = 6
 
 
 class Orders(NamedTuple):
@@ -69,31 +70,67 @@ def orders_placed(
     return orders
 
 
+def _round_all_runs(total: Floats, lot: float, multiple: float) -> None:
+    """`in_lots` for all runs at once. For a few, the loop is quicker."""
+    if len(total) < _FEW_RUNS:
+        for run in total:
+            _round_one_run(run, lot, multiple)
+        return
+    # Numpy takes an array sooner than a number.
+    ordered, lots, packs, least, rounding, none = np.outer(
+        [0.0, lot, multiple, LOT_ROUNDING * lot, LOT_ROUNDING, 0.0], np.ones(len(total))
+    )
+    for needed in total.T:
+        need = needed - ordered
+        order = np.maximum(need, lots)
+        np.minimum(need + lots, none, out=order, where=need <= least)
+        ordered += packs * np.ceil(order / packs - rounding) if multiple > 0 else order
+        needed[:] = ordered
+
+
+@uncompiled_as(_round_all_runs)
 @kernel
 def _round_to_minimum_lots(total: Floats, lot: float, multiple: float) -> None:
     """In each run, replace the running total needed at each review by the running total ordered."""
     for run in range(len(total)):
-        ordered = 0.0
-        for review in range(total.shape[1]):
-            ordered += in_lots(total[run, review] - ordered, lot, True, multiple)
-            total[run, review] = ordered
+        _round_one_run(total[run], lot, multiple)
 
 
+@on_python_numbers
+@inner
+def _round_one_run(total: Floats, lot: float, multiple: float) -> None:
+    ordered = 0.0
+    for review in range(len(total)):
+        ordered += in_lots(total[review] - ordered, lot, True, multiple)
+        total[review] = ordered
+
+
+@quick_uncompiled
 @kernel
 def place_orders(rules: Rules, levels: Levels, first_period: int, opening: Floats, orders: Orders) -> None:
     """Work out what each stage orders, and add it to its suppliers' demand. `opening` is the stock before the run."""
-    stages, periods = orders.demand.shape
-    for stage in range(stages - 1, -1, -1):
+    for stage in range(len(orders.demand) - 1, -1, -1):
         placed = orders.placed[stage]
         _review(rules, levels, stage, first_period, opening[stage], orders.demand[stage], placed)
         for arc in range(rules.into[stage], rules.into[stage + 1]):
             supplier, units = rules.suppliers[arc], rules.units[arc]
-            demand, asked = orders.demand[supplier], orders.asked[supplier]
-            for t in range(periods):
-                demand[t] += units * placed[t]
-                asked[t] += units * max(placed[t], 0.0)
+            _pass_on(placed, units, orders.demand[supplier], orders.asked[supplier])
 
 
+def _pass_on_at_once(placed: Floats, units: float, demand: Floats, asked: Floats) -> None:
+    demand += units * placed
+    asked += units * np.maximum(placed, 0.0)
+
+
+@uncompiled_as(_pass_on_at_once)
+@inner
+def _pass_on(placed: Floats, units: float, demand: Floats, asked: Floats) -> None:
+    for t in range(len(placed)):
+        demand[t] += units * placed[t]
+        asked[t] += units * max(placed[t], 0.0)
+
+
+@on_python_numbers
 @inner
 def _review(
     rules: Rules, levels: Levels, stage: int, first_period: int, opening: float, demand: Floats, placed: Floats
@@ -101,23 +138,26 @@ def _review(
     """One stage's orders. Its position is its stock on hand and on order, less what it has yet to ship."""
     period, deliveries = rules.review_period[stage], rules.deliveries[stage]
     lot, is_minimum, multiple = rules.lot[stage], rules.lot_is_minimum[stage], rules.lot_multiple[stage]
-    first_level, level_count = levels.start[stage], levels.start[stage + 1] - levels.start[stage]
+    starts, values, by_period = levels
+    first_level, level_count, periods = starts[stage], starts[stage + 1] - starts[stage], len(demand)
     position, next_review = opening, (rules.review_offset[stage] - first_period) % period
-    for t in range(len(demand)):
+    for t in range(periods):
         placed[t] = 0.0
-    for t in range(len(demand)):
+    for t in range(periods):
         position -= demand[t]
         if t == next_review:
             next_review += period
-            if levels.by_period:  # the next period is about to begin, and no stock goes back when its level falls
-                need = max(levels.values[first_level + min(t + 1, level_count - 1)] - position, 0.0)
+            if by_period:  # the next period is about to begin, and no stock goes back when its level falls
+                need = max(values[first_level + min(t + 1, level_count - 1)] - position, 0.0)
             else:
                 review = (first_period + t) // period % level_count if level_count > 1 else 0
-                need = levels.values[first_level + review] - position
+                need = values[first_level + review] - position
             order = in_lots(need, lot, is_minimum, multiple) if lot > 0 else need
             position += order
-            for part in range(t, min(next_review, len(demand)), period // deliveries):
-                placed[part] = order / deliveries
+            placed[t] = order
+            if deliveries > 1:
+                for part in range(t, min(next_review, periods), period // deliveries):
+                    placed[part] = order / deliveries
 
 
 @inner

@@ -11,7 +11,7 @@ from stockpoint._numerics.arrays import Floats
 from stockpoint._numerics.sampling import Estimate, margins
 from stockpoint.placement.network.chain import Chain
 from stockpoint.placement.plan import Plan
-from stockpoint.placement.simulation.periods import Tally
+from stockpoint.placement.simulation.books import Tally
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,99 +8,41 @@ every shortage were expedited, and with the next stage waiting.
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from stockpoint._numerics.arrays import Floats, Ints
-from stockpoint._numerics.jit import allocating_kernel, inner
+from stockpoint._numerics.arrays import Floats
+from stockpoint._numerics.jit import allocating_kernel, inner, on_python_numbers, quick_uncompiled, uncompiled_as
+from stockpoint.placement.simulation import whole_arrays
+from stockpoint.placement.simulation.books import DELAYED, EXPEDITED, ROUNDING, Dues, Journal, Receipts, Run, Tally
 from stockpoint.placement.simulation.draws import POISSON_TOLERANCE
 from stockpoint.placement.simulation.ordering import Orders
 from stockpoint.placement.simulation.rules import GAMMA, LUMPS, NORMAL, PRO_RATA, Rules, Timing
 
-EXPEDITED, DELAYED = range(2)
-"""The two ways to run short, as the first index of an array."""
-_ROUNDING = 1e-9
-"""A shortage of this share of a stage's usual amounts is rounding error."""
 _FEW_ORDERS = 100
 """Up to so many orders in a period are placed around a delivery one by one. More are split by the normal curve."""
 
 
-class Run(NamedTuple):
-    """One run's calendar and opening stock. Its `warm_up` and its last period are not measured.
-
-    `weight` is the demand expected by stage and period; one row serves for all stages. Stage j's lead times for its
-    spells are picked by the uniform draws in `spell_luck`, from `spell_start[j]`.
-    """
-
-    first_period: int
-    warm_up: int
-    opening: Floats
-    weight: Floats
-    spell_start: Ints
-    spell_luck: Floats
-
-
-class Tally(NamedTuple):
-    """Sums over the measured periods, by way and stage.
-
-    `weight` counts all periods and `served` those that end with nothing owed. `arrivals` counts replenishments, and
-    `timely` those that come with nothing owed at the close of the period before.
-    """
-
-    served: Floats
-    weight: Floats
-    short: Floats
-    due: Floats
-    timely: Floats
-    arrivals: Floats
-    stock: Floats
-
-
-class Journal(NamedTuple):
-    """The measured periods of each stage whose `row` is not -1. `net_stock` and `short` are by way first."""
-
-    row: Ints
-    due: Floats
-    net_stock: Floats
-    short: Floats
-
-    @classmethod
-    def of(cls, kept: Ints, stages: int, periods: int) -> Journal:
-        row = np.full(stages, -1)
-        row[kept] = np.arange(len(kept))
-        net_stock, short = np.zeros((2, 2, len(kept), periods))
-        return cls(row=row, due=np.zeros((len(kept), periods)), net_stock=net_stock, short=short)
-
-
-class _Receipts(NamedTuple):
-    """One stage's supply, by period.
-
-    The order of a period `arrives` in another, after a `fraction` of the next one's demand. `held_up` is what should
-    have been started, but waits for a supplier. `received` is by way first.
-    """
-
-    held_up: Floats
-    arrives: Ints
-    fraction: Floats
-    received: Floats
-
-
+@quick_uncompiled
 @allocating_kernel
 def move_goods(
     rules: Rules, timing: Timing, run: Run, orders: Orders, random: np.random.Generator, tally: Tally, journal: Journal
 ) -> None:
     """Play out the goods, and add to `tally` and `journal`. To save memory, `orders.asked` is used up."""
     stages, periods = orders.demand.shape
-    receipts = _Receipts(np.empty(periods), np.empty(periods, np.int64), np.empty(periods), np.empty((2, periods)))
-    backlog, shipped_through = np.empty(periods), orders.asked
+    receipts = Receipts(np.empty(periods), np.empty(periods, np.int64), np.empty(periods), np.empty((2, periods)))
+    last, shipped_through = periods - 1, orders.asked
+    dues = Dues(np.empty(last), np.empty(last), np.empty(last), np.empty(last), np.empty(last))
     for stage in range(stages):
         _hold_up(rules, stage, orders.placed[stage], shipped_through, receipts.held_up)
         _schedule(rules, timing, run, stage, orders.placed[stage], random, receipts)
-        _ship(rules, timing, run, stage, orders.demand[stage], receipts, random, tally, journal, backlog)
-        _note_backlog(rules.service_time[stage], backlog, orders.asked[stage])
+        _await(rules, run, stage, receipts, dues)
+        _fall_due(timing, stage, rules.service_time[stage], orders.demand[stage], random, dues)
+        _ship(rules, timing, run, stage, receipts.received, dues, tally, journal)
+        _note_backlog(rules.service_time[stage], dues.backlog, orders.asked[stage])
 
 
+@uncompiled_as(whole_arrays.hold_up)
 @inner
 def _hold_up(rules: Rules, stage: int, placed: Floats, shipped_through: Floats, held_up: Floats) -> None:
     """By period: the units that the stage should have started by then, but for which a supplier is late."""
@@ -118,9 +60,10 @@ def _hold_up(rules: Rules, stage: int, placed: Floats, shipped_through: Floats, 
         held_up[t] = waiting
 
 
+@uncompiled_as(whole_arrays.schedule)
 @inner
 def _schedule(
-    rules: Rules, timing: Timing, run: Run, stage: int, placed: Floats, random: np.random.Generator, receipts: _Receipts
+    rules: Rules, timing: Timing, run: Run, stage: int, placed: Floats, random: np.random.Generator, receipts: Receipts
 ) -> None:
     """Give each order a lead time, and book what it brings in the period when it arrives."""
     held_up, arrives, fraction, received = receipts
@@ -149,44 +92,58 @@ def _schedule(
             received[DELAYED, arrival] += placed[t] - held_up[start] + (held_up[start - 1] if t else 0.0)
 
 
+@uncompiled_as(whole_arrays.await_orders)
 @inner
-def _ship(
-    rules: Rules,
-    timing: Timing,
-    run: Run,
-    stage: int,
-    demand: Floats,
-    receipts: _Receipts,
-    random: np.random.Generator,
-    tally: Tally,
-    journal: Journal,
-    backlog: Floats,
-) -> None:
-    """Follow one stage's stock. `backlog` gets what it owes at the end of each period with nothing expedited."""
-    _, arrives, fraction, received = receipts
-    period, row, last = rules.review_period[stage], journal.row[stage], len(demand) - 1
-    weights, step = run.weight[min(stage, len(run.weight) - 1)], timing.step[stage]
-    noise = _ROUNDING * (abs(run.opening[stage]) + timing.mean[stage] + math.sqrt(timing.variance[stage])) + 1e-300
-    on_time, late = run.opening[stage], 0.0  # the stock if suppliers were never late, and the units that are
-    awaited, replaced, shipped_ahead = 0, 0, 0.0  # the oldest order to come, and the last period that has been replaced
+def _await(rules: Rules, run: Run, stage: int, receipts: Receipts, dues: Dues) -> None:
+    """Find the oldest order to come in each period, and from it the `fraction` and the time `exposed`."""
+    _, arrives, fraction, _ = receipts
+    period, last = rules.review_period[stage], len(arrives) - 1
+    awaited, replaced = 0, 0  # that order, and the last period whose demand has been replaced
     for t in range(last):
         if t == 0 or arrives[awaited] <= t:
             while awaited < last and arrives[awaited] <= t:
                 awaited += 1
             replaced = awaited - (run.first_period + awaited - rules.review_offset[stage]) % period - period
-        ordered_in, due = t - rules.service_time[stage], 0.0
-        if ordered_in >= 0:
-            due, shipped_ahead = demand[ordered_in] - shipped_ahead, 0.0
-            if fraction[awaited] > 0:
-                shipped_ahead = _first_part(timing, stage, demand[ordered_in + 1], 1.0, fraction[awaited], random)
-            due += shipped_ahead
-        on_time += received[EXPEDITED, t] - due
+        dues.fraction[t] = fraction[awaited]
+        dues.exposed[t] = t - rules.service_time[stage] + fraction[awaited] - replaced
+
+
+@on_python_numbers
+@inner
+def _fall_due(
+    timing: Timing, stage: int, service_time: int, demand: Floats, random: np.random.Generator, dues: Dues
+) -> None:
+    """Work out what is `due`, and what was so `lately`."""
+    fractions, _, all_due, lately, _ = dues
+    step, shipped_ahead = timing.step[stage], 0.0
+    for t in range(len(all_due)):
+        fraction, due = fractions[t], 0.0
+        if t >= service_time:
+            due, shipped_ahead = demand[t - service_time] - shipped_ahead, 0.0
+            if fraction > 0:
+                shipped_ahead = _first_part(timing, stage, demand[t - service_time + 1], 1.0, fraction, random)
+                due += shipped_ahead
+        all_due[t] = lately[t] = due
+        if step < 1:
+            known, span = (shipped_ahead, fraction) if fraction >= step else (due, 1.0)
+            lately[t] = _first_part(timing, stage, known, span, step / span, random) if step < span else known
+
+
+@uncompiled_as(whole_arrays.ship)
+@inner
+def _ship(
+    rules: Rules, timing: Timing, run: Run, stage: int, received: Floats, dues: Dues, tally: Tally, journal: Journal
+) -> None:
+    """Follow one stage's stock, and note its `backlog`."""
+    row, backlog = journal.row[stage], dues.backlog
+    weights, step = run.weight[min(stage, len(run.weight) - 1)], timing.step[stage]
+    noise = ROUNDING * (abs(run.opening[stage]) + timing.mean[stage] + math.sqrt(timing.variance[stage])) + 1e-300
+    on_time, late = run.opening[stage], 0.0  # the stock if suppliers were never late, and the units that are
+    for t in range(len(backlog)):
+        due, exposed = dues.lately[t], dues.exposed[t]
+        on_time += received[EXPEDITED, t] - dues.due[t]
         late += received[EXPEDITED, t] - received[DELAYED, t]
-        if step < 1:  # from here on, only what fell due in the last step
-            known, span = (shipped_ahead, fraction[awaited]) if fraction[awaited] >= step else (due, 1.0)
-            due = _first_part(timing, stage, known, span, step / span, random) if step < span else known
         # Once everything due has been replaced, only a return that has gone back upstream can be missing.
-        exposed = ordered_in + fraction[awaited] - replaced
         after = on_time if exposed > 0 else max(on_time, 0.0)
         before = on_time + due if exposed > step else max(on_time + due, 0.0)
         backlog[t] = late - after if late - after > noise else 0.0
@@ -198,7 +155,7 @@ def _ship(
             short = owed - (missing - before if missing - before > noise else 0.0)
             # With no lot, each review's order is a replenishment, even if it is a return.
             arrives_next = received[way, t + 1] > noise or (rules.lot[stage] == 0 and received[way, t + 1] < -noise)
-            weight = weights[max(ordered_in, 0)]
+            weight = weights[max(t - rules.service_time[stage], 0)]
             tally.weight[way, stage] += weight
             tally.served[way, stage] += weight * (owed == 0)
             tally.arrivals[way, stage] += arrives_next
@@ -212,6 +169,7 @@ def _ship(
                 journal.net_stock[way, row, t - run.warm_up] = after - missing if abs(after - missing) > noise else 0.0
 
 
+@uncompiled_as(whole_arrays.note_backlog)
 @inner
 def _note_backlog(service_time: int, backlog: Floats, asked: Floats) -> None:
     """Replace `asked` by the period up to which orders have been shipped, or infinity when nothing is owed.
@@ -219,10 +177,10 @@ def _note_backlog(service_time: int, backlog: Floats, asked: Floats) -> None:
     The oldest orders go first, and those of one period share a shortage in proportion to their size.
     """
     for t in range(len(asked) - 1, -1, -1):
-        owed, period = backlog[min(t, len(asked) - 2)], t - service_time
+        owed, period = backlog[min(t, len(backlog) - 1)], t - service_time
         through = np.inf if owed == 0 else -1.0
         while owed > 0 and period >= 0:
-            if asked[period] >= owed * (1 - _ROUNDING):
+            if asked[period] >= owed * (1 - ROUNDING):
                 through = period - min(owed / asked[period], 1.0)
                 break
             owed -= asked[period]

@@ -10,7 +10,7 @@ from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint.placement.network.chain import Chain
 from stockpoint.placement.network.lead_times import LeadTimes
 from stockpoint.placement.network.pooling import pool_demand
-from stockpoint.placement.simulation.periods import DELAYED, EXPEDITED, Journal
+from stockpoint.placement.simulation.books import DELAYED, EXPEDITED, Journal
 from stockpoint.placement.simulation.rules import PRO_RATA, Levels, Rules, Timing
 from stockpoint.placement.simulation.runs import Runs
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint.placement.network.chain import Chain
+from stockpoint.placement.simulation.books import Journal, Run, Tally
 from stockpoint.placement.simulation.ordering import Orders, left_of_lots, place_orders
-from stockpoint.placement.simulation.periods import Journal, Run, Tally, move_goods
+from stockpoint.placement.simulation.periods import move_goods
 from stockpoint.placement.simulation.rules import Levels, Rules, Timing
 
 _MOST_SPELLS_A_RUN = 16
