@@ -78,9 +78,14 @@ class Rows:
     def __len__(self) -> int:
         return len(self.rows)
 
+    def column(self, name: str) -> list[Any]:
+        """Every row's value in one column."""
+        default = self.defaults.get(name)
+        return [row.values.get(name, default) for row in self.rows]
+
     def by(self, name: str) -> dict[Any, Row]:
         """The rows by the value of one column."""
-        return {row[name]: row for row in self.rows}
+        return dict(zip(self.column(name), self.rows, strict=True))
 
     def keyed(self, key: tuple[str, ...]) -> list[Row]:
         """The rows whose key begins with `key`."""

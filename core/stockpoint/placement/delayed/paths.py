@@ -161,8 +161,8 @@ class Course:
             for supplier, units in arcs[part.into[row] : part.into[row + 1]]:
                 due[supplier] += orders if units == 1 else units * orders
                 asked[supplier] += placed if units == 1 else units * placed
-            placed.cumsum(out=placed)
-            asked[row].cumsum(out=asked[row])
+        paths.placed.cumsum(axis=1, out=paths.placed)
+        paths.asked.cumsum(axis=1, out=paths.asked)
 
     def _orders(self, stage: int, demand: Floats, left: float, *, with_lot: bool = True) -> Floats:
         """What the stage orders in each period, when it opens with `left` above its base stock."""

@@ -31,7 +31,7 @@ def build_chain(problem: Inputs) -> Chain:
     stages = [problem.stages[place] for place in order]
     number = {stage.name: j for j, stage in enumerate(stages)}
     arcs = [arc for arc in problem.arcs if arc.share != 0]
-    arcs.sort(key=lambda arc: (number[arc.customer], number[arc.supplier]))
+    arcs.sort(key=lambda arc: number[arc.customer] * len(number) + number[arc.supplier])
     suppliers = np.array([number[arc.supplier] for arc in arcs], np.int64)
     customers = np.array([number[arc.customer] for arc in arcs], np.int64)
     units = _column(arcs, "units") * _shares(arcs, customers)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stockpoint._numerics.arrays import Flags, Floats, Ints
+from stockpoint._numerics.graphs import connected_parts
 from stockpoint.placement.network.cycles import Cycles
 from stockpoint.placement.records import (
     Distribution,
@@ -109,13 +110,7 @@ class Chain:
     @cached_property
     def parts(self) -> Ints:
         """The number of the connected network that each stage is in."""
-        leader = np.arange(len(self))
-        while len(apart := np.flatnonzero(leader[self.suppliers] != leader[self.customers])):
-            ends = leader[self.suppliers[apart]], leader[self.customers[apart]]
-            np.minimum.at(leader, np.maximum(*ends), np.minimum(*ends))
-            while (leader[leader] != leader).any():
-                leader = leader[leader]
-        return np.unique(leader, return_inverse=True)[1]
+        return connected_parts(len(self), self.suppliers, self.customers)
 
     @cached_property
     def charged_on_hand(self) -> Flags:

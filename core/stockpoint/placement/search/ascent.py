@@ -13,7 +13,7 @@ from stockpoint.placement.search.graph import Arrangement, Graph
 from stockpoint.placement.search.messages import Scratch, State, read_plan, sweep
 from stockpoint.placement.search.momentum import add_momentum, copy_state
 from stockpoint.placement.search.pricing import Priced, merge, price_plan
-from stockpoint.solving import ROUNDING, Clock
+from stockpoint.solving import ROUNDING, Clock, Interrupted
 
 _WORK_BETWEEN_POLLS = 30_000_000
 """About a hundredth of a second."""
@@ -26,10 +26,6 @@ _MOMENTUM = 0.8
 _PATIENCE = 0.3
 """A part has stalled when the steps between two looks close less of its gap than one in this many times its core
 stages. One branching mends one loop, so the larger the part, the longer message passing is the better use of time."""
-
-
-class OutOfTime(Exception):
-    """The search was stopped, or has stalled. The best plan and the bounds stay valid; the messages may not."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,10 +190,11 @@ class Ascent:
         return float(self.cost.sum()), float(np.minimum(self.bound, self.cost).sum())
 
     def poll(self) -> None:
+        """Raises `Interrupted` on a stop or a stall. The best plan and the bounds stay valid; the messages may not."""
         cost, bound = self.totals()
         self.clock.tell(cost, bound)
         if self.clock.should_stop() or self.clock.stalled(cost, bound):
-            raise OutOfTime
+            raise Interrupted
 
     def _runs(self, stages: Ints) -> list[Ints]:
         batch = np.cumsum(self.arrangement.work[stages]) // _WORK_BETWEEN_POLLS

@@ -10,12 +10,12 @@ import numpy as np
 
 from stockpoint._numerics.arrays import Ints
 from stockpoint._numerics.jit import left_if
-from stockpoint.placement.search.ascent import Ascent, OutOfTime
+from stockpoint.placement.search.ascent import Ascent
 from stockpoint.placement.search.branching import Branching
 from stockpoint.placement.search.graph import arrange
-from stockpoint.placement.search.kits import HeadStart, with_kits
+from stockpoint.placement.search.kits import HeadStart, Kitted, with_kits
 from stockpoint.placement.search.network import CostNetwork, Found
-from stockpoint.solving import Clock
+from stockpoint.solving import Clock, Interrupted
 
 _STAGES_A_BATCH = 2_000
 _ROUNDS_A_TURN = 16
@@ -28,34 +28,41 @@ def run(network: CostNetwork, clock: Clock, starts: Iterable[Ints | None], ahead
         return Found(network.least.copy(), 0.0, 0.0)
     if (network.least > network.most).any():
         return Found(None, math.inf, math.inf)
-    kitted = with_kits(network, _ARCS_WORTH_KITS) if ahead is None else ahead.kitted.with_costs(network.costs)
-    arrangement = arrange(kitted.network)
-    ascent = Ascent(arrangement, clock)
-    if ahead is not None:
-        ascent.state.messages[:] = ahead.messages
+    kitted, ascent = _prepared(network, clock, ahead)
     everything = ascent.group(np.arange(len(ascent.cost)))
+    original = ascent.arrangement.original
     ascent.offer(everything, ascent.graph.least.copy())
     for start in (start for start in starts if start is not None):
-        ascent.offer(everything, kitted.times(np.clip(start, network.least, network.most))[arrangement.original])
-    with contextlib.suppress(OutOfTime), left_if(clock.cancelled_while_compiling):
+        ascent.offer(everything, kitted.times(np.clip(start, network.least, network.most))[original])
+    with contextlib.suppress(Interrupted), left_if(clock.cancelled_while_compiling):
         ascent.fold_in_trees()
         ascent.first_step(everything)
         if ascent.bound.max() < math.inf:
             _close_gaps(ascent)
     cost, bound = ascent.totals()
-    return Found(ascent.best[np.argsort(arrangement.original)[kitted.place]] if cost < math.inf else None, cost, bound)
+    return Found(ascent.best[np.argsort(original)[kitted.place]] if cost < math.inf else None, cost, bound)
 
 
 def settle(network: CostNetwork, clock: Clock) -> HeadStart:
     """With the core's messages after a few steps. Any finite ones give a true bound, whatever the costs."""
-    kitted = with_kits(network, _ARCS_WORTH_KITS)
-    arrangement = arrange(kitted.network)
-    ascent = Ascent(arrangement, clock)
-    with contextlib.suppress(OutOfTime):
+    kitted, ascent = _prepared(network, clock, None)
+    with contextlib.suppress(Interrupted):
         ascent.fold_in_trees()
         ascent.settle(ascent.group(np.arange(len(ascent.cost))), _SETTLING_STEPS)
-    in_core = np.repeat(arrangement.graph.in_core, np.diff(arrangement.message_start))
-    return HeadStart(kitted, np.where(in_core & np.isfinite(ascent.state.messages), ascent.state.messages, 0.0))
+    in_core, messages = (
+        np.repeat(ascent.graph.in_core, np.diff(ascent.arrangement.message_start)),
+        ascent.state.messages,
+    )
+    return HeadStart(kitted, ascent.arrangement, np.where(in_core & np.isfinite(messages), messages, 0.0))
+
+
+def _prepared(network: CostNetwork, clock: Clock, ahead: HeadStart | None) -> tuple[Kitted, Ascent]:
+    if ahead is None:
+        kitted = with_kits(network, _ARCS_WORTH_KITS)
+        return kitted, Ascent(arrange(kitted.network), clock)
+    ascent = Ascent(ahead.arrangement.with_costs(ahead.kitted.tables(network.costs)), clock)
+    ascent.state.messages[:] = ahead.messages
+    return ahead.kitted, ascent
 
 
 def _close_gaps(ascent: Ascent) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -69,6 +69,11 @@ class Arrangement:
     work: Ints
     floor: Floats
 
+    def with_costs(self, costs: Floats) -> Arrangement:
+        """The same network with other cost tables."""
+        graph, floor = _with_tables(self.graph, costs)
+        return replace(self, graph=graph, floor=floor)
+
 
 def arrange(network: CostNetwork) -> Arrangement:
     """Prepare a network that has at least one stage, and a service time in range for each."""
@@ -88,7 +93,7 @@ def arrange(network: CostNetwork) -> Arrangement:
     if message_start[-1] > MAX_MESSAGES:
         raise InvalidProblem([_too_large(int(message_start[-1]))])
 
-    costs = np.array(network.costs, dtype=np.float64)
+    no_tables = np.zeros(0)
     suppliers, customers = np.bincount(heads, minlength=count), np.bincount(tails, minlength=count)
     graph = Graph(
         part=part,
@@ -101,9 +106,9 @@ def arrange(network: CostNetwork) -> Arrangement:
         least=least,
         most=most,
         zero=zero,
-        costs=costs,
-        eased=costs.copy(),
-        mirrored=np.empty_like(costs),
+        costs=no_tables,
+        eased=no_tables,
+        mirrored=no_tables,
         loose=np.zeros(count, np.bool_),
         may_hurry=np.ones(count, np.bool_),
         hangs_by=np.full(count, -1, np.int64),
@@ -111,18 +116,25 @@ def arrange(network: CostNetwork) -> Arrangement:
         share=np.ones(count),
         message_at=message_start[:-1] - least[tails],
     )
-    shortest, longest = delay_range(tails, heads, inbound, least, most)
-    cheapest = np.empty(count)
-    _ease(graph, shortest, longest, cheapest)
-    graph.mirrored[:] = graph.eased[::-1]
+    graph, floor = _with_tables(graph, network.costs)
     hanging = np.empty(count, np.int64)
     hanging = hanging[: _peel(graph, suppliers + customers, hanging)]
     core_in, core_out = (np.bincount(ends[graph.in_core], minlength=count) for ends in (heads, tails))
     graph.share[:] = 1 / np.maximum(np.maximum(core_in, core_out), 1)
+    shortest, longest = delay_range(tails, heads, inbound, least, most)
     inbound_labels = longest - shortest + 2 - labels
     work = 50 + (inbound_labels // 4 + customers) * labels + suppliers * inbound_labels
-    floor = np.bincount(part, cheapest).astype(np.float64)
     return Arrangement(graph, original, _starts(np.bincount(part)), message_start, hanging, work, floor)
+
+
+def _with_tables(graph: Graph, tables: Floats) -> tuple[Graph, Floats]:
+    """The graph with these costs and all that follows from them, and the least that each part could cost."""
+    costs, cheapest = np.array(tables, dtype=np.float64), np.empty(len(graph.part))
+    graph = graph._replace(
+        costs=costs, eased=costs.copy(), loose=np.zeros_like(graph.loose), may_hurry=np.ones_like(graph.loose)
+    )
+    _ease(graph, *delay_range(graph.tails, graph.heads, graph.inbound, graph.least, graph.most), cheapest)
+    return graph._replace(mirrored=graph.eased[::-1].copy()), np.bincount(graph.part, cheapest).astype(np.float64)
 
 
 def _starts(sizes: Ints) -> Ints:

@@ -7,12 +7,16 @@ its slowest supplier does. Every plan costs what it did, and twenty arcs are lef
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint.placement.search.network import CostNetwork
+
+if TYPE_CHECKING:
+    from stockpoint.placement.search.graph import Arrangement
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,17 +35,17 @@ class Kitted:
         np.maximum.at(times, self.kit, original[self.members])
         return times
 
-    def with_costs(self, costs: Floats) -> Kitted:
-        """The same kits, with other tables for the original stages. The kits' own tables come after those."""
-        tables = np.concatenate((costs, self.network.costs[len(costs) :]))
-        return replace(self, network=replace(self.network, costs=tables))
+    def tables(self, original: Floats) -> Floats:
+        """This network's costs, with other tables for the original stages. The kits' own tables come after those."""
+        return np.concatenate((original, self.network.costs[len(original) :]))
 
 
 @dataclass(frozen=True, eq=False)
 class HeadStart:
-    """What searches share if their networks differ only in some costs: the kits, and messages that have settled."""
+    """What searches share if their networks differ only in some costs: their shape, and messages that have settled."""
 
     kitted: Kitted
+    arrangement: Arrangement
     messages: Floats
 
 

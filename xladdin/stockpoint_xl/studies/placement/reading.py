@@ -175,8 +175,8 @@ def build_problem(inputs: Inputs) -> Problem:
         spreads[row["Stage"]].append((row["Lead time"], row["Probability"]))
     unreadable = {row["Stage"] for row in inputs["Lead times"] if not (row.ok and inputs["Lead times"].complete)}
 
-    supplied = {row["To"] for row in inputs["Arcs"]}
-    carried = {row["To"] for row in inputs["Arcs"] if row.given("Lead time")}
+    supplied = set(inputs["Arcs"].column("To"))
+    carried = {row["To"] for row in inputs["Arcs"] if "Lead time" in row.filled}
     lead_time, unit_value = inputs.settings["Default lead time"] or 0.0, inputs.settings["Default unit value"]
 
     stages = []
@@ -230,10 +230,10 @@ def _given(row: Row, sheet: str) -> dict[str, Any]:
 
 def _fields(row: Row, fields: Mapping[str, str]) -> dict[str, Any]:
     """The row's filled cells, under the names and in the types that the core takes."""
-    given = {fields[name]: value for name, value in row.values.items() if value is not None and name in fields}
-    for field in given:
-        if field in _CHOICES:
-            given[field] = _CHOICES[field](given[field])
+    given = {}
+    for name, value in row.values.items():
+        if value is not None and (field := fields.get(name)):
+            given[field] = _CHOICES[field](value) if field in _CHOICES else value
     return given
 
 

@@ -108,9 +108,13 @@ def _least_targets(inputs: Inputs) -> dict[str, tuple[float, float]]:
 
 def _suppliers(inputs: Inputs) -> dict[str, list[str]]:
     suppliers = defaultdict(list)
-    for row in inputs["Arcs"]:
-        suppliers[row["To"]].append(row["From"])
+    for supplier, customer in _ends(inputs):
+        suppliers[customer].append(supplier)
     return suppliers
+
+
+def _ends(inputs: Inputs) -> Iterable[tuple[str, str]]:
+    return zip(inputs["Arcs"].column("From"), inputs["Arcs"].column("To"), strict=True)
 
 
 def _feeding(names: list[str], suppliers: dict[str, list[str]], known: Container[str] = ()) -> set[str]:
@@ -148,7 +152,8 @@ def _uncosted_stages(inputs: Inputs) -> Iterable[Slip]:
             "A holding rate of 0 makes stock free, so any plan is as good as another.",
         )
     if costs.complete and len(costs) and not inputs.settings.given("Default unit value"):
-        costed = costs.by("Stage").keys() | {row["To"] for row in inputs["Arcs"] if is_lane(row["From"], row["To"])}
+        costed = set(costs.column("Stage"))
+        costed |= {end for start, end in _ends(inputs) if end not in costed and is_lane(start, end)}
         for row in inputs["Stages"]:
             if row["Stage"] not in costed and not row.given("Unit value"):
                 remedy = "Add a row for it, with 0 if that is right."
@@ -158,9 +163,10 @@ def _uncosted_stages(inputs: Inputs) -> Iterable[Slip]:
 def _values_counted_twice(inputs: Inputs) -> Iterable[Slip]:
     """An ERP system's cost is the unit's whole value at each location, and not what that location adds."""
     costs = inputs["Costs"].by("Stage")
-    suppliers = Counter(row["To"] for row in inputs["Arcs"])
-    for arc in inputs["Arcs"]:
-        if suppliers[arc["To"]] > 1 and not arc.given("Share"):
+    customers = inputs["Arcs"].column("To")
+    suppliers = Counter(customers)
+    for arc, customer in zip(inputs["Arcs"], customers, strict=True):
+        if suppliers[customer] > 1 and "Share" not in arc.filled:
             continue
         before, row = costs.get(arc["From"]), costs.get(arc["To"])
         if before is None or row is None or not (before["Cost added"] and row["Cost added"]) or arc["Units"] != 1:
@@ -179,13 +185,10 @@ def _costs_left_out(inputs: Inputs) -> Iterable[Slip]:
     """A holding cost stands in for a stage's own cost, but not for what that cost adds to its customers' stock."""
     costs = inputs["Costs"].by("Stage")
     valued = {row["Stage"] for sheet in ("Stages", "Costs") for row in inputs[sheet] if row.given("Unit value")}
-    customers = {
-        row["From"]: row["To"]
-        for row in inputs["Arcs"]
-        if not (row["To"] in costs and costs[row["To"]].given("Holding cost"))
-    }
+    held = {name for name, row in costs.items() if row.given("Holding cost")}
+    customers = {start: end for start, end in _ends(inputs) if end not in held} if held else {}
     for name, row in costs.items():
-        if row.given("Holding cost") and not row.given("Cost added") and name in customers and name not in valued:
+        if name in held and not row.given("Cost added") and name in customers and name not in valued:
             message = (
                 f"Cost added is blank for '{name}', so it adds nothing to the value of '{customers[name]}', whose "
                 "stock then looks too cheap. Enter its cost, or 0 if that is right."
@@ -197,9 +200,9 @@ def _demand_counted_twice(inputs: Inputs) -> Iterable[Slip]:
     """An extract of goods issues lists a DC's transfers to its branches as if they were sales."""
     demands = inputs["Demand"].by("Stage")
     passed_on: defaultdict[str, float] = defaultdict(float)
-    for arc in inputs["Arcs"]:
-        if arc["From"] in demands and arc["To"] in demands and is_lane(arc["From"], arc["To"]):
-            passed_on[arc["From"]] += (demands[arc["To"]]["Mean"] or 0.0) * (arc["Share"] or 1.0)
+    for arc, (start, end) in zip(inputs["Arcs"], _ends(inputs), strict=True):
+        if start in demands and end in demands and is_lane(start, end):
+            passed_on[start] += (demands[end]["Mean"] or 0.0) * (arc["Share"] or 1.0)
     for name, units in passed_on.items():
         if units and math.isclose(demands[name]["Mean"] or 0.0, units, rel_tol=_SAME_DEMAND):
             message = (

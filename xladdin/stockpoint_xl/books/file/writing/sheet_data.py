@@ -27,6 +27,7 @@ MOMENT = Style("yyyy-mm-dd hh:mm:ss")
 _BAND = 2048
 """Rows are made this many at a time, so that a long sheet is never in memory whole."""
 _NUMBER = "><v>%.16G</v></c>"
+_TEXT = ' t="inlineStr"><is><t>%s</t></is></c>'
 _ERROR_CODES = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
 _NEEDS_ESCAPE = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
@@ -109,7 +110,9 @@ class _Bands:
             return list(map(self._content, values))
         distinct = set(values)
         numbers = tuple(distinct - {None})
-        if not (kinds <= {float, int, NoneType} and math.isfinite(sum(numbers))):
+        if kinds <= {str, NoneType} and _are_plain(texts := tuple(filter(None, distinct))):
+            spelled = {None: "/>", "": "/>", **{text: _TEXT % text for text in texts}}
+        elif not (kinds <= {float, int, NoneType} and math.isfinite(sum(numbers))):
             spelled = {value: self._content(value) for value in distinct}
         elif NoneType not in kinds and 2 * len(numbers) > len(values):
             return _number_contents(values)
@@ -134,6 +137,13 @@ class _Bands:
             return f' s="{self._numbers[MOMENT if days % 1 else DATE]}"><v>{days:.16G}</v></c>'
         code = value.code if isinstance(value, ErrorValue) and value.code in _ERROR_CODES else "#VALUE!"
         return f' t="e"><v>{code}</v></c>'
+
+
+def _are_plain(texts: tuple[str, ...]) -> bool:
+    """Whether none needs an escape, or its spaces kept."""
+    joined = "".join(texts)
+    is_safe = joined.isprintable() and not any(mark in joined for mark in ("&", "<", ">", "_x"))
+    return is_safe and tuple(map(str.strip, texts)) == texts
 
 
 def _number_contents(numbers: Sequence[float]) -> list[str]:

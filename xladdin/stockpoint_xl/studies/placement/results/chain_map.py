@@ -5,9 +5,8 @@ A chain too large to draw is summed step by step, and the part around one stage 
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
-from graphlib import TopologicalSorter
 
 import numpy as np
 
@@ -56,11 +55,15 @@ class _Drawing:
         for arc in case.problem.arcs:
             self._customers[arc.supplier].append(arc.customer)
             self._suppliers[arc.customer].append(arc.supplier)
-        to_go: dict[str, int] = {}
-        for name in TopologicalSorter(dict(self._customers)).static_order():
-            to_go[name] = max((to_go[each] + 1 for each in self._customers[name]), default=0)
-        last = max(to_go.values(), default=0)
-        self.steps = {name: last - to_go.get(name, 0) for name in plan.stages}
+        steps: dict[str, int] = {}
+        later, step = {name: len(self._customers[name]) for name in plan.stages}, 0
+        last = [name for name, count in later.items() if not count]
+        while last:  # take off the stages that supply none of those that are left
+            steps |= dict.fromkeys(last, step)
+            freed = Counter(supplier for name in last for supplier in self._suppliers[name])
+            later |= {name: later[name] - count for name, count in freed.items()}
+            last, step = [name for name in freed if not later[name]], step - 1
+        self.steps = {name: steps[name] - step - 1 for name in plan.stages}
 
     def fits(self, stages: Collection[str]) -> bool:
         return drawable((self.steps[name] for name in stages), len(self._links(stages)))
