@@ -89,15 +89,16 @@ def row(work: str, run: Run, beside: str = "", other: Run | None = None) -> Row:
 
 
 def beside_release(work: str, book: Path, small: Path | None = None) -> Row:
-    """A first run of each version, on the `small` workbook if there is one, leaves its kernels compiled."""
+    """A first run of each version compiles what it needs. The slow release is given the `small` workbook for that."""
     optimize(release_checkout(), small or book)
-    optimize(ROOT, small or book, STOCKPOINT_COMPILE="always")
+    optimize(ROOT, book)
     today, released = best_of(partial(optimize, ROOT, book), partial(optimize, release_checkout(), book))
     same = today.outcome() == released.outcome()
     return row(work, today, "release" if same else f"release ({released.outcome()})", released)
 
 
 def beside_bare_read(work: str, book: Path) -> Row:
+    optimize(ROOT, book)
     today, bare = best_of(partial(optimize, ROOT, book), partial(python, ROOT, _BARE_READ, book))
     return row(work, today, "bare read", bare)
 
@@ -131,7 +132,6 @@ def design(folder: Path) -> Iterator[Row]:
 
 
 def _histories(folder: Path, counts: Sequence[int]) -> Iterator[Row]:
-    optimize(ROOT, cases.write(folder / "small.xlsx", cases.one_table(100)), STOCKPOINT_COMPILE="always")
     for form, make in {"by stage": cases.by_stage, "in one table": cases.one_table}.items():
         for count in counts:
             book = cases.write(folder / "history.xlsx", make(count))
@@ -170,6 +170,7 @@ def main(words: list[str]) -> None:
         for package in ("core", "xladdin", "benchmarks"):  # as pip does when it installs
             compileall.compile_dir(checkout / package, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
+        os.environ["NUMBA_CACHE_DIR"] = str(Path(folder, "kernels"))  # only what ordinary runs compile
         header = "Work", "Outcome", "Seconds", "Peak MB", "Beside, seconds", "Ratio", "In processor time"
         print_table(header, (each for word in words or parts for each in parts[word](Path(folder))))
 
