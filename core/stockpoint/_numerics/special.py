@@ -44,13 +44,18 @@ def ndtr(z: Any) -> Any:
     z = np.asarray(z, dtype=float)
     if z.size <= _FEW:
         return 0.5 * _each(math.erfc, -_ROOT_HALF * z)
-    if not _worth_scipy(z.size):
-        distinct = np.sort(z, axis=None)  # tables of risks hold the same few values many times over
-        distinct = distinct[np.append(distinct[1:] != distinct[:-1], True)]
-        if 4 * len(distinct) > z.size:
-            return 0.5 * _each(math.erfc, -_ROOT_HALF * z)
-        return 0.5 * _each(math.erfc, -_ROOT_HALF * distinct)[np.searchsorted(distinct, z)]
-    return _scipy("ndtr")(z)
+    return _scipy("ndtr")(z) if _worth_scipy(z.size) else _many_ndtr(z.tobytes()).reshape(z.shape).copy()
+
+
+@functools.lru_cache(maxsize=8)
+def _many_ndtr(values: bytes) -> Any:
+    """Tables of risks hold the same few values many times over, and each measure of service asks for them again."""
+    z = np.frombuffer(values)
+    distinct = np.sort(z)
+    distinct = distinct[np.append(distinct[1:] != distinct[:-1], True)]
+    if 4 * len(distinct) > len(z):
+        return 0.5 * _each(math.erfc, -_ROOT_HALF * z)
+    return 0.5 * _each(math.erfc, -_ROOT_HALF * distinct)[np.searchsorted(distinct, z)]
 
 
 def _worth_scipy(points: int) -> bool:

@@ -80,7 +80,7 @@ class Rows:
 
     def column(self, name: str) -> list[Any]:
         """Every row's value in one column."""
-        default = self.defaults.get(name)
+        default = self.defaults[name]
         return [row.values.get(name, default) for row in self.rows]
 
     def by(self, name: str) -> dict[Any, Row]:

@@ -194,7 +194,8 @@ class CellReader:
             for row in [row for row in rows.rows if column.name not in row.values]:
                 self.reject(row, column.name, blank_message(column))
         sound = [row for row in rows.rows if row.ok or all(row.values.get(each.name, "") is not None for each in vital)]
-        keys = list(zip(*([row[name] for row in sound] for name in table.key), strict=True)) if table.key else sound
+        every, rows.rows = rows.rows, sound
+        keys = list(zip(*map(rows.column, table.key), strict=True)) if table.key else sound
         kept: dict[object, Row] = {}
         for key, row in zip(keys, sound, strict=True):
             first = kept.setdefault(key, row)
@@ -204,8 +205,8 @@ class CellReader:
                     row.cell(table.key[0]),
                     f"{what} is listed twice: it is also in row {first.line + 1}. Keep one row, or rename one.",
                 )
-        rows.complete = rows.complete and len(kept) == len(rows.rows)
-        every, rows.rows = rows.rows, list(kept.values())
+        rows.complete = rows.complete and len(kept) == len(every)
+        rows.rows = list(kept.values())
         for column in with_twins(table.columns):
             if column.kind is Kind.NAME:
                 self._remember(rows, every, column, cells)
@@ -214,9 +215,10 @@ class CellReader:
         names = self._listed[rows.table.name, column.name] = Names()
         met = self._met.setdefault(column.name, Names())
         at = rows.positions.get(column.name)
-        firsts = {row.values.get(column.name): row for row in reversed(every)}
+        listed_names = [row.values.get(column.name) for row in every]
+        firsts = dict(zip(reversed(listed_names), reversed(every), strict=True))
         slips = []
-        for name in dict.fromkeys(row.values.get(column.name) for row in every):
+        for name in dict.fromkeys(listed_names):
             if name is None:
                 continue
             row = firsts[name]

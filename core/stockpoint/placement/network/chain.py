@@ -139,7 +139,8 @@ class Chain:
         times = np.minimum(most, np.maximum(least, self.inbound_service_time + takes)).tolist()
         steps, limits = takes.tolist(), most.tolist()
         for supplier, j in zip(self.suppliers.tolist(), self.customers.tolist(), strict=True):
-            times[j] = min(limits[j], max(times[j], times[supplier] + steps[j]))
+            if times[supplier] + steps[j] > times[j]:
+                times[j] = min(limits[j], times[supplier] + steps[j])
         return np.array(times, np.int64)
 
     def suppliers_of(self, stage: int) -> Ints:

@@ -23,7 +23,8 @@ def latest_useful_times(chain: Chain, takes: Ints, idle: Ints | None = None) -> 
     wanted = chain.min_service_time.tolist()
     if chain.lead_time_std_dev.any():  # a later supplier can spare early stock to a stage held to its minimum
         for supplier, customer in zip(chain.suppliers[::-1].tolist(), chain.customers[::-1].tolist(), strict=True):
-            wanted[supplier] = max(wanted[supplier], wanted[customer])
+            if wanted[customer] > wanted[supplier]:
+                wanted[supplier] = wanted[customer]
     latest = chain.passed_on(takes, least=np.array(wanted), most=chain.max_service_time)
     if idle is None or not idle.any():
         return latest
