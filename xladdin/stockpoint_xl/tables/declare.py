@@ -64,6 +64,8 @@ class Column:
     maximum: float | None = None
     doubt_above: float | None = None
     choices: tuple[str, ...] = ()
+    synonyms: tuple[tuple[str, str], ...] = ()
+    """Other words for the choices, each with the one that it stands for."""
     aliases: tuple[str, ...] = ()
     refers: tuple[str, str] | None = None
     rare: bool = False

@@ -97,6 +97,9 @@ def _choice(column: Column, cell: Cell) -> str:
     for choice in column.choices:
         if plain(choice) == word:
             return choice
+    for synonym, choice in column.synonyms:
+        if plain(synonym) == word:
+            return choice
     raise BadCell(
         f"{column.name} is {quoted(cell)}. Choose {listed(column.choices)}.{did_you_mean(str(cell), column.choices)}"
     )
