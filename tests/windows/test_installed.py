@@ -14,7 +14,7 @@ from tests.support.excel.launchers import finished, launch, material, python_of,
 from tests.support.excel.standin import StandIn
 
 PROFILE = Profile.current()
-RELEASE_ONLY = ("openpyxl", "et_xmlfile", "rich", "pygments", "markdown_it_py", "mdurl")
+RELEASE_ONLY = ("openpyxl", "et_xmlfile", "pulp", "rich", "pygments", "markdown_it_py", "mdurl")
 CHILD_PROCESSES = "d4f940ab-401b-4efc-aadc-ad5f3c50688a"
 
 
