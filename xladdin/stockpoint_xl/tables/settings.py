@@ -54,6 +54,7 @@ def solver_settings(gap: float) -> tuple[Column, ...]:
             default=60.0,
             minimum=0,
             maximum=604_800,
+            limit=True,
         ),
         Column(
             "Gap",

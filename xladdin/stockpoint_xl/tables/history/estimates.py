@@ -67,7 +67,9 @@ def apply_records(reader: Reader, records: Records | None, place: Address, deman
     estimates = _estimates(inputs, records, timeline, history, demand.table.history)
     _fill(inputs, records, estimates, demand)
     reader.cell_reader.finish(demand)
-    if not plans_on_forecast(inputs):
+    if plans_on_forecast(inputs):
+        _warn_of_typed_means(inputs, estimates, demand)
+    else:
         _warn(inputs, records, estimates, demand)
     return estimates
 
@@ -130,6 +132,18 @@ def _fill(inputs: Inputs, records: Records, estimates: Estimates, demand: Rows) 
             else asked
         )
         estimates.distributions = [own if own != "automatic" else best for own, best in zip(asked, chosen, strict=True)]
+
+
+def _warn_of_typed_means(inputs: Inputs, estimates: Estimates, demand: Rows) -> None:
+    """A forecast passes over a typed mean, where a steady plan would take it."""
+    names = [name for name, said in zip(estimates.history.names, estimates.used, strict=True) if "Mean" not in said]
+    rows = demand.by(estimates.key) if names else {}
+    if typed := [name for name in names if rows[name].given("Mean")]:
+        inputs.warn(
+            rows[typed[0]].cell("Mean"),
+            f"The Mean typed for {listed(typed, 'and', _NAMED)} is not used, as the plan follows a forecast. To plan "
+            "on a figure of your own, give it on the Forecast sheet. Otherwise clear it.",
+        )
 
 
 def _warn(inputs: Inputs, records: Records, estimates: Estimates, demand: Rows) -> None:
