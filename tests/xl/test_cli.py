@@ -66,6 +66,25 @@ def test_a_blank_template_says_what_to_fill_in(tmp_path, study):
     assert empty == {table.name for table in load_study(study).tables if table.required}
 
 
+def test_a_blank_placement_meets_its_target_under_a_skewed_lead_time(tmp_path):
+    path = tmp_path / "book.xlsx"
+    command("new", "placement", path, "--blank")
+    book = openpyxl.load_workbook(path)
+    rows = {
+        "Stages": [("Bolt", 7)],
+        "Demand": [("Bolt", 100, 20)],
+        "Costs": [("Bolt", 1)],
+        "Lead times": [("Bolt", 5, 0.9), ("Bolt", 25, 0.1)],
+    }
+    for sheet, lines in rows.items():
+        for line, values in enumerate(lines, 2):
+            for column, value in enumerate(values, 1):
+                book[sheet].cell(line, column, value)
+    book.save(path)
+    (row,) = command("optimize", path, "--set", "Holding rate=25%")[1]["tables"]["Stock plan"]
+    assert (row["Base stock"], row["Service level"]) == pytest.approx((2500, 0.95), rel=1e-3)
+
+
 def test_a_frontier_point_costs_what_that_setting_does_and_links_to_its_plan(book):
     printed = command("frontier", book, "--over", "service level", "--values", "99%,90")[1]
     assert [row["Target"] for row in printed["tables"]["Frontier"]] == [0.9, 0.99]

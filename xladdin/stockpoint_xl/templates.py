@@ -67,7 +67,7 @@ def template(
         canvas.draw(lay_out([start_here(_with_steps(study, steps), example)])[0])
     for table, lines in notes.items():
         _table(canvas, study, table, lines, taken)
-    _settings(canvas, study, example.settings if example else {})
+    _settings(canvas, study, example.settings if example else dict(study.blank_settings))
     for table in tables:
         _table(canvas, study, table, example.rows.get(table.name, ()) if example else (), taken)
     for sheet, name in dict.fromkeys(column.refers for table in tables for column in table.columns if column.refers):
@@ -182,6 +182,12 @@ def _columns(table: Table, rows: Sequence[Mapping[str, Any]]) -> tuple[dict[str,
     return shown | folded, len(shown)
 
 
+def _own_unit_rule(canvas: Canvas) -> dict[str, Any]:
+    """A header that is retyped with a unit, as in Lead time (days), must not show the template's unit after it."""
+    as_typed = canvas.workbook.add_format({"num_format": "@"})
+    return {"type": "formula", "criteria": '=ISNUMBER(FIND("(",A1))', "format": as_typed}
+
+
 def _table(canvas: Canvas, study: AnyStudy, table: Table, rows: Sequence[Mapping[str, Any]], taken: Set[str]) -> None:
     sheet = canvas.sheet(table.title)
     if not table.required:
@@ -228,6 +234,7 @@ def _table(canvas: Canvas, study: AnyStudy, table: Table, rows: Sequence[Mapping
             )
         if rule:
             sheet.data_validation(1, at, MAX_ROWS - 1, at, rule)
+    sheet.conditional_format(0, 0, 0, len(columns) - 1, _own_unit_rule(canvas))
     if in_view < len(columns):
         sheet.set_column(len(columns), len(columns), 3, None, {"collapsed": True})
         sheet.outline_settings(True, True, True, False)

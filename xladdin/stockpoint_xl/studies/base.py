@@ -74,8 +74,10 @@ class Study(ABC, Generic[ProblemT, PlanT]):
     """How the sheets become those tables."""
     cost_unit: str = "a year"
     stock_label: str = "Safety stock"
-    """What the frontier chart calls `Outline.safety_stock`."""
+    """What Frontier and Compare call `Outline.safety_stock`."""
     gap: float = 1e-5
+    blank_settings: tuple[tuple[str, Any], ...] = ()
+    """What a blank template has filled in: the choices that are better than what a blank cell has always meant."""
 
     @abstractmethod
     def examples(self) -> Sequence[Example]:

@@ -63,14 +63,16 @@ class Placement(Study[Case, Plan]):
     purpose = "Where in the supply chain should safety stock be held, and how much?"
     steps = (
         "With an extract from your ERP system, use Import and skip the rest of these steps.",
-        "On Stages, list each item at each Location, or each step that takes time: buying a part, making, moving. "
-        "Give its lead time, with its unit in the header, as in Lead time (days).",
+        "On Stages, list each step that takes time: buying a part, making, moving. For items at locations, put the "
+        "item under Stage, and click the + above the table for Location, Source and Unit value.",
+        "Give each lead time. Add its unit to the header, as in Lead time (days), or count all in one period.",
         "On Arcs, say which location or stage supplies which. On BOM, list what each item is made of.",
         "On Demand, give the mean and standard deviation wherever customers buy, or fill in Demand history.",
         "On Costs, give what each stage adds to the cost of a unit, or its whole Unit value.",
         "On Settings, give the yearly holding rate, the service target, and how long customers will wait.",
     )
     settings = SETTINGS
+    blank_settings = (("Lead time formula", "exact"),)
     tables = sheets.TABLES
     filling = ByItemAndLocation
     frontiers = tuple(_OVER)
