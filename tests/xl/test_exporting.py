@@ -158,3 +158,13 @@ def test_an_unknown_system_or_another_study_is_refused():
         export_rules(book_of(BOOK), "abacus")
     with pytest.raises(Refusal, match="Only a Placement"):
         export_rules(book_of(sheets_of("design")), "sap")
+
+
+@pytest.mark.parametrize("model", ["steady", "forecast"])
+def test_rules_on_a_forecast_are_said_to_be_for_the_coming_period(tmp_path, model):
+    book, setting = tmp_path / "book.xlsx", ("--set", f"Demand model={model}")
+    command("new", "placement", book, "--example", "Seasonal")
+    command("optimize", book, *setting)
+    for source in (book, tmp_path / "book results.xlsx"):
+        told = command("export", source, "--for", "odoo", "--out", tmp_path / "rules.csv", *setting)[1]
+        assert any("coming period" in each["message"] for each in told["problems"]) == (model == "forecast")

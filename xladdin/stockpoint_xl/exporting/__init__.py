@@ -30,6 +30,7 @@ _UNPROVEN = (
     "These rules were optimized afresh, and a search that ends without proof can end elsewhere each time. To export "
     "the rules that you have checked, name the results file."
 )
+_ON_FORECAST = "The plan follows a forecast, so these rules are for the coming period. Export them again each period."
 _BUSY_DEVIATIONS = 2
 _CHANGED_BY_EXCEL = re.compile(r"[=+\-@]|0\d+$|\d{12,}$|\d+[eE]\d+$")
 
@@ -57,7 +58,7 @@ def export_rules(
 
     Raises `Refusal` for an unknown system, or a study that makes no reorder rules.
     """
-    from stockpoint_xl.exporting.saved import PLAN, RULES, saved_sheets, saved_tables
+    from stockpoint_xl.exporting.saved import BY_PERIOD, PLAN, RULES, saved_on_forecast, saved_sheets, saved_tables
     from stockpoint_xl.results import Field, Listing, Sheet, formats
     from stockpoint_xl.run import Request, Result, run
 
@@ -65,16 +66,20 @@ def export_rules(
     tables = saved_tables(book, overrides)
     if tables is not None:
         result = Result("placement", None, "", notices=[Notice(Severity.NOTE, Address(), _AS_SAVED)])
+        on_forecast = saved_on_forecast(book)
     else:
         result = run(book, Request("optimize", overrides), progress, cancel)
         if result.exit_status:
             return Exported(result)
         tables = replace(result, sheets=[each for each in result.sheets if each.name in (RULES, PLAN)]).tables()
+        on_forecast = any(each.name == BY_PERIOD for each in result.sheets)
         if RULES not in tables:
             raise Refusal("Only a Placement workbook has reorder rules to export.")
         doubt = _OTHER_INPUTS if saved_sheets(book) else _UNPROVEN if result.status != "optimal" else ""
         if doubt and hasattr(book, "marks"):  # in Excel, the sheets are renewed along with the file
             result = replace(result, notices=[*result.notices, Notice(Severity.WARNING, Address(), doubt)])
+    if on_forecast:
+        result = replace(result, notices=[*result.notices, Notice(Severity.NOTE, Address(), _ON_FORECAST)])
     if not tables[RULES]:
         raise Refusal(f"{RULES} has no rows. Optimize again, and then export.")
     stock = {row["Stage"]: row for row in tables[PLAN]}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from stockpoint_xl.loading import load
@@ -12,7 +12,7 @@ from stockpoint_xl.tables.parsing.values import BadCell, Notation, read_value
 from stockpoint_xl.tables.problems import Refusal, cell_name
 
 Tables = dict[str, list[dict[str, Any]]]
-RULES, PLAN = "Reorder rules", "Stock plan"
+RULES, PLAN, BY_PERIOD = "Reorder rules", "Stock plan", "Stock by period"
 
 
 def _units(name: str, *, required: bool = True) -> Column:
@@ -34,11 +34,17 @@ _COLUMNS = {
 }
 
 
-def saved_sheets(book: Book) -> dict[str, tuple[str, str]]:
-    """For the two result sheets that an export needs, each one's name and the fingerprint of its inputs."""
+def saved_sheets(book: Book, wanted: Iterable[str] = (RULES, PLAN)) -> dict[str, tuple[str, str]]:
+    """For the `wanted` result sheets that are there, each one's name and the fingerprint of its inputs."""
     marks: Mapping[str, str | None] = getattr(book, "marks", {})
     roles = {(mark or "").rpartition("|")[0]: (name, (mark or "").rpartition("|")[2]) for name, mark in marks.items()}
-    return {role: roles[role] for role in _COLUMNS if role in roles and roles[role][0].startswith(role)}
+    return {role: roles[role] for role in wanted if role in roles and roles[role][0].startswith(role)}
+
+
+def saved_on_forecast(book: Book) -> bool:
+    """Whether the run that saved the rules also gave levels for later periods."""
+    sheets = saved_sheets(book, (RULES, BY_PERIOD))
+    return BY_PERIOD in sheets and sheets[BY_PERIOD][1] == sheets[RULES][1]
 
 
 def saved_tables(book: Book, overrides: Mapping[str, Cell]) -> Tables | None:
