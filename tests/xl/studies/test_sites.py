@@ -240,3 +240,23 @@ def test_the_manuals_example_runs(capsys):
     page = (ROOT / "docs" / "coordinates.md").read_text(encoding="utf-8")
     exec(page.split("```python")[1].split("```")[0], {})
     assert "'Munich': 'Ulm'" in capsys.readouterr().out
+
+
+def test_roles_answer_to_the_words_of_a_list_of_sites(sheets):
+    cost = result_of(sheets).report.cost
+    words = {"Plant": "factory", "DC": "Warehouse", "Market": "Customer", "Facility": "Depot", "Customer": "Customer"}
+    for row in sheets["Stages"][1:]:
+        row[1] = words[row[1]]
+    assert result_of(sheets).report.cost == cost
+
+
+def test_a_speed_for_an_hour_is_doubted_where_a_period_is_a_day(design):
+    assert "km an hour" in " ".join(problems(result_of(design, overrides={"Speed": 60}), "warning").values())
+    assert not problems(result_of(design), "warning")
+    assert not problems(result_of(design, overrides={"Speed": 60, "Periods per year": 8760}), "warning")
+
+
+def test_allocation_follows_the_order_of_stages(parts):
+    parts["Demand"][1:] = reversed(parts["Demand"][1:])
+    served = [row["To"] for row in result_of(parts).tables()["Allocation"]]
+    assert list(dict.fromkeys(served)) == ["X", "Y"]

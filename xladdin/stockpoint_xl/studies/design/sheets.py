@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from stockpoint._inputs.ranges import bounds_of
 from stockpoint.design import DC, Lane, Market, Plant
-from stockpoint.design.records import ROLES, Settings
+from stockpoint.design.records import DC_ROLE, MARKET, PLANT, ROLES, Settings
 from stockpoint_xl.studies.geography import COORDINATES, road_settings
 from stockpoint_xl.tables import Column, Kind, Table
 
@@ -103,6 +103,11 @@ STAGES = Table(
             "Plants supply DCs, and DCs supply markets.",
             required=True,
             choices=ROLES,
+            synonyms=(
+                *((word, PLANT) for word in ("Factory", "Supplier")),
+                *((word, DC_ROLE) for word in ("Warehouse", "Depot", "Distribution center", "Distribution centre")),
+                ("Customer", MARKET),
+            ),
             aliases=("Type", "Kind", "Site type", "Stage type", "Echelon"),
         ),
         *COORDINATES,

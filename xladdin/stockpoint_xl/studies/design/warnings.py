@@ -20,6 +20,8 @@ _ROOMY = 30
 """If even the smallest capacity is this many times all demand, it is likely for a year."""
 _NO_LIMIT = 1000
 """Past this many times all demand, a capacity was typed to mean no limit."""
+_HOURLY_SPEED = 130
+"""Nothing is shipped at so few km a day, so the figure is likely for an hour."""
 
 
 def warn(inputs: Inputs, settings: Settings, stages: Stages, locate: Locate) -> None:
@@ -30,6 +32,7 @@ def warn(inputs: Inputs, settings: Settings, stages: Stages, locate: Locate) -> 
     _costs(inputs, roles)
     _capacities(inputs, stages)
     _measure(inputs)
+    _speed(inputs)
     warn_of_places(inputs, settings, stages.sites, locate)
 
 
@@ -122,6 +125,17 @@ def _holding_units(inputs: Inputs, rows: list[Row]) -> None:
                 f"{moving:,.6g}. Both are money a unit a year: check that neither is a rate, or for one day.",
             )
             return
+
+
+def _speed(inputs: Inputs) -> None:
+    settings = inputs.settings
+    speed, periods = settings["Speed"], settings["Periods per year"]
+    if speed and periods and speed <= _HOURLY_SPEED and periods <= 366:
+        inputs.warn(
+            settings.cell("Speed"),
+            f"Speed is {speed:g}, which looks like km an hour. It is the km covered in a whole period, such as 600 "
+            "for a truck in a day.",
+        )
 
 
 def _measure(inputs: Inputs) -> None:

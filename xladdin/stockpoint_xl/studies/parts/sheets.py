@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from stockpoint._inputs.ranges import bounds_of
 from stockpoint.parts import Call, Demand, Facility, Lane, Target
-from stockpoint.parts.records import ROLES, PartTerms, Statement
+from stockpoint.parts.records import CUSTOMER, FACILITY, ROLES, PartTerms, Statement
 from stockpoint_xl.studies.geography import COORDINATES, road_settings
 from stockpoint_xl.tables import Column, Kind, Table
 
@@ -97,6 +97,7 @@ STAGES = Table(
             "A facility is a depot that holds stock. A customer needs parts.",
             required=True,
             choices=ROLES,
+            synonyms=(*((word, FACILITY) for word in ("Depot", "Warehouse", "DC")), ("Market", CUSTOMER)),
             aliases=("Type", "Kind", "Site type", "Stage type"),
         ),
         *COORDINATES,

@@ -110,7 +110,8 @@ def summary(plan: Plan) -> list[Block]:
     fields = (Field("Approach"), *_FIGURES, *(Field(name, formats.WHOLE) for name in _COMPONENTS))
     blocks.append(Listing("Comparison", fields, rows, "A blank row has no plan." * (None in plans.values())))
     if best is not None:
-        series = [Series(name, "bar") for name in _COMPONENTS]
+        distinct = range(len(rows) - (best is usual))
+        series = [Series(name, "bar", rows=distinct) for name in _COMPONENTS]
         blocks.append(
             Chart("Cost by approach", "Comparison", "Approach", series, "", "Cost a year", stacked=True, height=240)
         )

@@ -86,10 +86,11 @@ def windows_of(problem: Problem) -> dict[tuple[str, str], list[float]]:
 
 
 def allocation(problem: Problem, plan: Plan) -> Sheet:
-    order = {(each.customer, each.part): index for index, each in enumerate(problem.demands)}
+    customers = {each.name: index for index, each in enumerate(problem.customers)}
+    parts = {part: index for index, part in enumerate(dict.fromkeys(each.part for each in problem.demands))}
     windows_by_demand = windows_of(problem)
     rows: list[tuple[Value, ...]] = []
-    for each in sorted(plan.assignments, key=lambda each: (order[each.customer, each.part], -each.share)):
+    for each in sorted(plan.assignments, key=lambda each: (customers[each.customer], parts[each.part], -each.share)):
         windows = windows_by_demand[each.customer, each.part]
         met = min((window for window in windows if each.travel_time <= window), default=None)
         reach = f"within {met:g} h" if met is not None else "too far" if windows else "no target"
@@ -107,7 +108,7 @@ def allocation(problem: Problem, plan: Plan) -> Sheet:
         )
     fields = (
         *(Field("From"), Field("To"), Field("Part"), Field("Share", formats.PERCENT), DEMAND),
-        *(Field("Travel time", unit="hours"), Field("Window met"), Field("Annual cost", formats.MONEY)),
+        *(Field("Travel time", formats.AMOUNT, "hours"), Field("Window met"), Field("Annual cost", formats.MONEY)),
     )
     sources = Counter((each.customer, each.part) for each in plan.assignments)
     split = frozenset(index for index, row in enumerate(rows) if sources[str(row[1]), str(row[2])] > 1)
