@@ -31,7 +31,9 @@ def test_charts_stay_under_a_wide_report():
     [
         (formats.FINE_PERCENT, [0.5, 0.95], "0%"),
         (formats.FINE_PERCENT, [0.95, 0.96], formats.FINE_PERCENT),
-        (formats.MONEY, [0.5, 2.5], formats.MONEY),
+        (formats.MONEY, [0.5, 1.2], formats.MONEY),
+        ("#,##0.000", [-0.571, 5.0], "#,##0.0"),
+        (formats.WHOLE, [1, 5], formats.WHOLE),
         (formats.MONEY, [0.5, 25.0], "#,##0"),
         (formats.MONEY, [4e6, 4.2e6], "#,##0"),
         (formats.MONEY, [1e6, 4.2e6], '#,##0.0,,"M";-#,##0.0,,"M";0'),

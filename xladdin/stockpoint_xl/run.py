@@ -256,18 +256,20 @@ class _Run:
                 blocks[:0], sheets, said = trial.summary, [*sheets, *trial.sheets], trial.headline
         elif solution.reasons:
             headline = f"There is no plan. {solution.reasons[0].message}"
-        if self._loaded.estimates is not None:
-            from stockpoint_xl.reports.estimates import estimate_sheets  # as late as the history's other code
-
-            sheets += estimate_sheets(self._loaded.estimates)
         notices, checks = self._checks()
         top = f"{headline} {said}".strip()
         period = inputs.period_length if PLAN_PERIOD.name in inputs.settings.owner.defaults else ""
         blocks[:0] = lead
         summary = summary_sheet(study, report, top, outline, blocks, notices, request.overrides, opening, period)
-        sheets = [summary, *sheets, checks]
+        sheets = [summary, *sheets]
         if further is not None:
             top, sheets = further[0], [*further[1], *sheets]
             status = Status.FEASIBLE if rescued else report.status
             report = replace(report, status=status, seconds=report.seconds + sum(other.seconds for other in others))
-        return Result(study.name.lower(), report, top, sheets, notices, self._loaded.fingerprint())
+        if period and all(each.period_length == period for each in self._loaded.scenarios.values()):
+            sheets = [sheet.counted_in(period) for sheet in sheets]
+        if self._loaded.estimates is not None:  # these count in the history's periods
+            from stockpoint_xl.reports.estimates import estimate_sheets  # as late as the history's other code
+
+            sheets += estimate_sheets(self._loaded.estimates, inputs.settings.values.get("Demand model") == "forecast")
+        return Result(study.name.lower(), report, top, [*sheets, checks], notices, self._loaded.fingerprint())

@@ -59,9 +59,10 @@ def compare_sheets(study: AnyStudy, outcomes: Mapping[str, Outcome]) -> tuple[st
         for name, each in outcomes.items()
     ]
     headline = _headline(study, outcomes)
+    note = "" if study.stock_label == "Safety stock" else f"Safety stock is the {study.stock_label.lower()}."
     blocks: list[Block] = [
         Text(headline, "good" if parts else "bad"),
-        Listing("Compare", fields, rows, marked=frozenset([0])),
+        Listing("Compare", fields, rows, note, frozenset([0])),
     ]
     if parts:
         series = [Series(part, "bar") for at, part in enumerate(parts, 1) if any(row[at] for row in costs)]

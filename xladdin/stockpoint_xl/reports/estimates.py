@@ -9,7 +9,7 @@ import numpy as np
 
 from stockpoint._numerics.arrays import Floats
 from stockpoint_xl.results import Fact, Facts, Field, Listing, Sheet, Text, formats
-from stockpoint_xl.results.blocks import Heading, Value
+from stockpoint_xl.results.blocks import Block, Heading, Value
 from stockpoint_xl.results.stacked import MOST_ROWS
 from stockpoint_xl.tables.history.estimates import Estimates
 from stockpoint_xl.tables.periods.calendar import one
@@ -21,13 +21,22 @@ _HOW_TO_READ = Text(
     "which are listed on Outliers and still count.",
     "quiet",
 )
+_ON_FORECAST = Text(
+    "Mean and Std dev describe the whole history, with any trend and season in it. The plan is made on the forecast "
+    "and its errors, so its figures on Stock plan differ.",
+    "quiet",
+)
 
 
-def estimate_sheets(estimates: Estimates) -> list[Sheet]:
-    listing = _listing(estimates)
-    sheets = [
-        Sheet("Demand estimates", [Heading("What was read"), Facts(_what_was_read(estimates)), _HOW_TO_READ, listing])
+def estimate_sheets(estimates: Estimates, on_forecast: bool = False) -> list[Sheet]:
+    about = [_HOW_TO_READ, _ON_FORECAST] if on_forecast else [_HOW_TO_READ]
+    blocks: list[Block] = [
+        Heading("What was read"),
+        Facts(_what_was_read(estimates)),
+        *about,
+        _listing(estimates, on_forecast),
     ]
+    sheets = [Sheet("Demand estimates", blocks)]
     if estimates.demands.outlying.any():
         sheets.append(Sheet.of(_outliers(estimates)))
     return sheets
@@ -60,7 +69,7 @@ def _what_was_read(estimates: Estimates) -> list[Fact]:
     return facts + [Fact(pattern.capitalize(), count, note="names") for pattern, count in sorted(patterns.items())]
 
 
-def _listing(estimates: Estimates) -> Listing:
+def _listing(estimates: Estimates, on_forecast: bool) -> Listing:
     found, per = estimates.demands, f"units {one(estimates.length)}"
     outliers = found.outlying.sum(axis=1)
     columns: list[tuple[Field, list[Value]]] = [
@@ -74,7 +83,7 @@ def _listing(estimates: Estimates) -> Listing:
         (Field("Interval", formats.AMOUNT, "periods"), _values(found.interval)),
         (Field("Size variation", formats.AMOUNT, "CV²"), _values(found.size_variation)),
         (Field("Outliers", formats.WHOLE), outliers.tolist()),
-        (Field("Used"), [used or "no: typed figures are" for used in estimates.used]),
+        (Field("Used"), ["to forecast" if on_forecast else used or "no: typed figures are" for used in estimates.used]),
         (Field("Total", unit="units"), np.nansum(estimates.history.quantities, axis=1).tolist()),
     ]
     if estimates.distributions:

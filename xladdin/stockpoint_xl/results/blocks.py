@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal
 
 from stockpoint_xl.immutable import immutable
@@ -148,3 +149,23 @@ class Sheet:
     def of(cls, listing: Listing, *beside: Block) -> Sheet:
         """A data sheet named as its listing."""
         return cls(listing.name, (listing, *beside))
+
+    def counted_in(self, period: str) -> Sheet:
+        """With the period named in the units of its tables and charts, as in "days" for "periods"."""
+
+        def named(unit: str) -> str:
+            return unit.replace("periods", f"{period}s").replace("a period", f"a {period}")
+
+        def axis(title: str) -> str:
+            name, bracket, unit = title.partition("(")
+            return name + bracket + named(unit)
+
+        def relabelled(block: Block) -> Block:
+            if isinstance(block, Listing):
+                return replace(block, fields=[replace(field, unit=named(field.unit)) for field in block.fields])
+            if isinstance(block, Chart):
+                x, y, y2 = (axis(title) for title in (block.x_title, block.y_title, block.y2_title))
+                return replace(block, x_title=x, y_title=y, y2_title=y2)
+            return block
+
+        return replace(self, blocks=[relabelled(block) for block in self.blocks])

@@ -345,4 +345,7 @@ def _axis_format(number_format: str, values: Sequence[Plain]) -> str:
         return "0%" if spread > 0.099 else number_format
     if not number_format.startswith("#,##0"):
         return number_format
-    return '#,##0.0,,"M";-#,##0.0,,"M";0' if spread >= 1_000_000 else "#,##0" if spread >= 10 else number_format
+    if spread >= 1_000_000:
+        return '#,##0.0,,"M";-#,##0.0,,"M";0'
+    enough = "#,##0" if spread >= 10 else "#,##0.0" if spread >= 1 else number_format
+    return enough if spread >= 10 or number_format.startswith(enough) else number_format

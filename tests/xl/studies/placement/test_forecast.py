@@ -111,3 +111,17 @@ def test_the_other_studies_warn_of_trend_and_of_demands_that_move_together(study
     history[0][0] = table.history
     said = warned(result_of(sheets | {"Demand history": history}, "check"))
     assert "has a trend" in said and "move together" in said
+
+
+def test_estimates_are_not_said_to_be_used_where_the_plan_follows_a_forecast():
+    sheets = widget(100 + 10 * noise(30))
+    used = [result_of(sheets, overrides=each).tables()["Demand estimates"][-1]["Used"] for each in ({}, FORECAST)]
+    assert used == ["Mean and Std dev", "to forecast"]
+
+
+def test_a_typed_mean_that_the_forecast_passes_over_gets_a_warning():
+    sheets = widget(100 + 10 * noise(30))
+    plain = result_of(sheets, overrides=FORECAST)
+    typed = result_of(sheets | {"Demand": [["Stage", "Mean"], ["Widget", 500]]}, overrides=FORECAST)
+    assert typed.report.cost == plain.report.cost
+    assert "is not used" in problems(typed, "warning")["Demand!B2"] and "is not used" not in warned(plain)

@@ -217,11 +217,12 @@ def _over_time(result: Backtest, ways: dict[str, Trial], charted: int) -> Listin
         # Until its first order arrives a stage holds its opening stock, which would dwarf the rest of the chart.
         settled = trial.scored | ~trial.scored.any(axis=1, keepdims=True)
         value = np.where(settled.all(axis=0), result.unit_value @ np.maximum(trial.net_stock, 0.0), np.nan)
+        stock = np.where(settled[charted], trial.net_stock[charted], np.nan)
         served = (trial.net_stock[result.customers] >= 0).mean(axis=0)
         columns += [
             (Field(f"{name} value", formats.WHOLE), cells(value)),
             (Field(f"{name} served", formats.PERCENT), cells(served)),
-            (Field(f"{name} stock", unit="units"), cells(np.where(settled[charted], trial.net_stock[charted], np.nan))),
+            (Field(f"{name} stock", formats.AMOUNT, "units"), cells(stock)),
         ]
     fields, values = zip(*columns, strict=True)
     note = (

@@ -38,6 +38,8 @@ def simulation_findings(inputs: Inputs, case: Case, plan: Plan, limits: Limits) 
         f"{_level(run.expedited)} if shortages are expedited, and "
         f"{_level(run.delayed)} if they delay the next stage."
     )
+    if run.delayed.customer_service_level.margin > _WIDE_MARGIN:
+        headline += " For a closer figure, raise Simulated periods."
     trace, cycles = _trace(run), _counts_cycles(case.problem)
     ways = ("Expedited", "Delayed") if _delays_show(run) else ("Expedited",)
     chart = Chart(

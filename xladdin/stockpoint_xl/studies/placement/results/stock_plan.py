@@ -49,20 +49,22 @@ def _cover(net_time: float) -> str:
 
 
 def _stock_plan(case: Case, plan: Plan) -> Listing:
+    on_forecast = plan.by_period is not None
+    level, mean = ("units, first period", "a period, on average") if on_forecast else ("units", "a period")
     columns: dict[Field, list[Value]] = {
         Field("Stage", formats.TEXT): list(plan.stages),
         Field("Inbound service time", formats.WHOLE, "periods"): cells(plan.inbound_service_time),
         Field("Service time", formats.WHOLE, "periods"): cells(plan.service_time),
         Field("Net time", unit="periods"): cells(plan.net_time),
-        Field("Demand mean", unit="a period"): cells(plan.demand_mean),
+        Field("Demand mean", unit=mean): cells(plan.demand_mean),
         Field("Demand std dev", unit="a period"): cells(plan.demand_std_dev),
-        Field("Safety stock", unit="units"): cells(plan.safety_stock),
+        Field("Safety stock", unit=level): cells(plan.safety_stock),
         Field("Cycle stock", unit="units"): cells(plan.cycle_stock),
         Field("Early stock", formats.AMOUNT if plan.early_stock.any() else formats.WHOLE, "units"): cells(
             plan.early_stock
         ),
         Field("Pipeline stock", unit="units"): cells(plan.pipeline_stock),
-        Field("Base stock", unit="units"): cells(plan.base_stock),
+        Field("Base stock", unit=level): cells(plan.base_stock),
         Field("Annual cost", formats.MONEY): cells(plan.annual_cost),
         Field("Days of cover"): cells(plan.days_of_cover * case.days_per_period),
         Field("Stock value", formats.MONEY): cells(plan.stock_value),
@@ -100,8 +102,13 @@ def _stock_plan(case: Case, plan: Plan) -> Listing:
             " With shortages delayed, service and Average stock are simulated, and only Average stock is charged. "
             "Inner stages may often run late on purpose: the stock after them makes up for it."
         )
-    elif on_the_shelf:
+    elif on_the_shelf and not on_forecast:
         note += " Average stock is what is charged for. It is more than those three where shortages are expected."
+    if on_forecast:
+        note += (
+            " On a forecast, safety stock and base stock are those of the first period, and Stock by period has the "
+            "rest. The cost, cover and value are of Average stock, over all the periods planned."
+        )
     if any(stage.order_quantity or stage.minimum_lot for stage in case.problem.stages):
         note += " A stage with an order quantity or minimum lot orders when it falls below its base stock."
     if (plan.safety_stock < 0).any():

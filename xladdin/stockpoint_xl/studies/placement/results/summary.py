@@ -60,6 +60,8 @@ def _headline(plan: Plan, rival: Rival | None) -> str:
         return "No stage needs to hold stock."
     if len(names) <= _STAGES_NAMED:
         where = " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+    elif len(names) == len(plan):
+        where = f"all {len(plan):,} stages"
     else:
         where = f"{len(names):,} of the {len(plan):,} stages"
     saving = 1 - plan.cost / rival.cost if rival and rival.cost else 0.0

@@ -65,7 +65,8 @@ def _service(problem: Problem, plan: Plan, run: Simulation) -> Listing:
         [
             PRODUCT,
             *(Field(name, formats.FINE_PERCENT) for name in levels),
-            *map(units, ("Expected lost sales", "Simulated lost sales", "Lost sales margin")),
+            *map(units, ("Expected lost sales", "Simulated lost sales")),
+            Field("Lost sales margin", formats.AMOUNT, "units"),
         ],
         rows,
         "Each margin is half a 95% confidence interval, so about one planned figure in twenty lies just outside it. "
@@ -85,7 +86,9 @@ def _stock(plan: Plan, run: Simulation) -> Listing:
         [
             PRODUCT,
             SITE,
-            *map(units, ("Expected stock", "Simulated stock", "Stock margin", "Stock std dev", "Simulated std dev")),
+            *map(units, ("Expected stock", "Simulated stock")),
+            Field("Stock margin", formats.AMOUNT, "units"),
+            *map(units, ("Stock std dev", "Simulated std dev")),
             *map(chance, ("Chance empty", "Simulated empty")),
         ],
         rows,

@@ -102,8 +102,9 @@ def _distribution(every: list[Place]) -> Listing:
             (each.product, each.name, *each.bands(), *(each.stock.quantile(share / 100) for share in _PERCENTILES))
             for each in every
         ],
-        "Where closing stock may end. The four chances add up to 100%. Stock ends above its 95th percentile in one "
-        "period out of twenty at most. Pools are tinted.",
+        "Where closing stock may end. The four chances add up to 100%, so Below safety stock leaves out Empty, which "
+        "Stock plan counts in it. Stock ends above its 95th percentile in one period out of twenty at most. Pools are "
+        "tinted.",
         frozenset(at for at, each in enumerate(every) if each.pooled),
     )
 
