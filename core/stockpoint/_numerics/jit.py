@@ -12,6 +12,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import math
 import os
 import threading
 import time
@@ -32,12 +33,12 @@ _ENTRIES_TO_COMPILE = 100_000
 _SECONDS_TO_LOAD = 0.5
 _SECONDS_TO_COMPILE = 6.0
 """How long plain Python may run in all, where a kernel is in numba's cache and where it is not."""
-_OWN_SECONDS_TO_COMPILE = 3.0
+_OWN_SECONDS_TO_COMPILE = 4.0
 """How long it may run in one kernel."""
-_SLOW_SECONDS = 0.1
-"""A kernel that has taken plain Python this long is compiled as soon as any other is."""
-_QUICK_GAIN = 30
-"""A kernel that is quick uncompiled may have this many times the entries."""
+_SLOW_IF_COMPILING, _SLOW_IF_LOADING = 0.1, 0.5
+"""The seconds in plain Python for which a kernel is compiled, in a run that compiles another or only loads one."""
+TWIN_GAIN = 30
+"""How many times quicker a loop is on whole arrays, roughly."""
 
 # Without the wrappers that nothing calls, and without reference counts, kernels compile in a third of the time.
 _COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -61,9 +62,10 @@ class _Loop:
     mode = os.environ.get("STOCKPOINT_COMPILE", "")
     seconds_uncompiled = 0.0
     _thread = _Thread()
-    _any_in_use = False
-    _slow: ClassVar[dict[_Loop, tuple[Any, ...]]] = {}
-    """The slow kernels that are yet to be compiled, with the arguments of a call."""
+    _slow_from = math.inf
+    """The seconds from which a kernel counts as slow. None does until some kernel is in use."""
+    _last_calls: ClassVar[dict[_Loop, tuple[Any, ...]]] = {}
+    """The arguments of the uncompiled kernels that may yet count as slow."""
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         functools.update_wrapper(self, function)
@@ -76,14 +78,13 @@ class _Loop:
             return self.uncompiled(*arguments)
         if self.mode == "never" or self._options.get("no_cpython_wrapper"):
             return self._call_uncompiled(arguments)
-        if self._in_use or self._worth_compiling(arguments):
-            self._in_use = _Loop._any_in_use = True
-            result = self._compiled(*arguments)
-        else:
-            result = self._call_uncompiled(arguments)
-            if self._seconds > _SLOW_SECONDS:
-                self._slow[self] = arguments
-        if self._slow and self._any_in_use:
+        if not self._in_use and self._worth_compiling(arguments):
+            self._in_use = True
+            _Loop._slow_from = min(self._slow_from, _SLOW_IF_LOADING if self._cached else _SLOW_IF_COMPILING)
+        result = self._compiled(*arguments) if self._in_use else self._call_uncompiled(arguments)
+        if not self._in_use and self._seconds > _SLOW_IF_COMPILING:
+            self._last_calls[self] = arguments
+        if self._last_calls:
             self._compile_the_slow()
         return result
 
@@ -103,14 +104,16 @@ class _Loop:
             return True
         if spent > _SECONDS_TO_COMPILE or self._seconds > _OWN_SECONDS_TO_COMPILE:
             return True
-        return (self._any_in_use or spent > _SECONDS_TO_LOAD or entries > _ENTRIES_TO_LOAD) and self._cached
+        return (self._slow_from < math.inf or spent > _SECONDS_TO_LOAD or entries > _ENTRIES_TO_LOAD) and self._cached
 
     @classmethod
     def _compile_the_slow(cls) -> None:
-        for loop, arguments in cls._slow.copy().items():
-            cls._slow.pop(loop, None)
-            loop._in_use = True
-            loop._compiled.compile(tuple(map(_numba().typeof, arguments)))
+        for loop, arguments in cls._last_calls.copy().items():
+            if not loop._in_use and loop._seconds > cls._slow_from:
+                loop._in_use = True
+                loop._compiled.compile(tuple(map(_numba().typeof, arguments)))
+            if loop._in_use:
+                cls._last_calls.pop(loop, None)
 
     @functools.cached_property
     def _cached(self) -> bool:
@@ -221,15 +224,19 @@ def uncompiled_as(whole_arrays: Function) -> Callable[[Function], Function]:
 
     def attach(loop: Function) -> Function:
         cast(_Loop, loop).uncompiled = whole_arrays
-        return quick_uncompiled(loop)
+        return quick_uncompiled(TWIN_GAIN)(loop)
 
     return attach
 
 
-def quick_uncompiled(loop: Function) -> Function:
-    """Mark a kernel whose inner loops have twins, or that visits few of its entries."""
-    cast(_Loop, loop).gain = _QUICK_GAIN
-    return loop
+def quick_uncompiled(gain: int) -> Callable[[Function], Function]:
+    """Allow `gain` times the entries to a kernel whose inner loops have twins, or that visits few of its entries."""
+
+    def attach(loop: Function) -> Function:
+        cast(_Loop, loop).gain = gain
+        return loop
+
+    return attach
 
 
 def on_python_numbers(loop: Function) -> Function:

@@ -81,7 +81,7 @@ def slow(values):
 def large(values):
     return values[0]
 
-jit._SLOW_SECONDS = -1
+jit._SLOW_IF_COMPILING = -1
 slow(np.ones(40_000))
 print("numba" in sys.modules)
 large(np.ones(200_000))

@@ -10,9 +10,10 @@ from scipy.stats import poisson
 
 from benchmarks.parts_cases import faster, three_by_three
 from stockpoint import Limits, Status
+from stockpoint._numerics.jit import compiling
 from stockpoint.parts import made_up_problem, network, solve
 from stockpoint.parts.search import strategy
-from stockpoint.parts.search.fast.offers import most_lead_time_demand
+from stockpoint.parts.search.fast.carried import most_at_each_level, most_lead_time_demand
 from tests.core.parts.test_solve import check_against_enumeration
 from tests.support.parts_cases import small
 
@@ -27,6 +28,7 @@ def test_the_demand_that_leaves_a_fill_rate_is_never_understated(stock):
     for rate in (2.4e-6, 0.01, 0.5, 0.95, 1 - 2.4e-6):
         demand = most_lead_time_demand(stock, rate)
         assert poisson.cdf(stock - 1, demand) <= rate <= poisson.cdf(stock - 1, demand * (1 - 1e-5))
+        assert most_at_each_level(stock, rate)[-1] == pytest.approx(demand, rel=2e-7)
 
 
 @pytest.mark.parametrize("seed", range(18))
@@ -92,3 +94,10 @@ def test_hundreds_of_units_in_a_lead_time_are_proven(seed):
     problem = three_by_three(seed)
     report, best = solve(problem, compare=False).report, least_for_whole_customers(problem)
     assert report.status is Status.OPTIMAL and report.bound <= best * (1 + 1e-9) <= report.cost * (1 + 2e-9)
+
+
+def test_the_search_is_the_same_uncompiled():
+    with compiling("never"):
+        plain = solve(three_by_three(3), compare=False).report
+    compiled = solve(three_by_three(3), compare=False).report
+    assert (plain.cost, plain.bound) == pytest.approx((compiled.cost, compiled.bound), rel=1e-6)

@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 from benchmarks.review_periods_mixed import mixed_chain
 from stockpoint._numerics.jit import compiling
 from stockpoint.placement import Arc, Demand, Problem, Stage, evaluate, explain, simulate, solve
+from stockpoint.placement.sizing.outcomes import Outcomes, added
 
 
 def at_once(problem):
@@ -114,7 +116,20 @@ def test_a_minimum_with_a_multiple_lies_between_the_two_alone():
 def test_orders_are_added_up_alike_compiled_or_not():
     with compiling("never"):
         plain = at_once(hub({"order_quantity": 70}, {"minimum_lot": 170}, {"order_quantity": 45}))
-    assert list(plain) == list(at_once(hub({"order_quantity": 70}, {"minimum_lot": 170}, {"order_quantity": 45})))
+    compiled = at_once(hub({"order_quantity": 70}, {"minimum_lot": 170}, {"order_quantity": 45}))
+    pd.testing.assert_frame_equal(plain.to_frame(), compiled.to_frame(), rtol=1e-9)
+
+
+def test_outcomes_are_merged_alike_compiled_or_not():
+    random = np.random.default_rng(0)
+    chance = random.dirichlet(np.ones(30), (2, 50)) * (random.random((2, 50, 30)) < random.random((50, 1)) + 0.3)
+    mean, variance = 7.0 * random.integers(50, size=chance.shape), random.integers(3, size=chance.shape) // 2 * 1.5
+    first, second = map(Outcomes, chance, mean, variance * (np.arange(50) % 2)[:, None])
+    with compiling("never"):
+        plain = added(first, second)
+    compiled = added(first, second)
+    assert np.array(plain) == pytest.approx(np.array(compiled), rel=1e-9)
+    assert ((plain.variance == 0) == (compiled.variance == 0)).all()
 
 
 @pytest.mark.parametrize("seed", range(8))

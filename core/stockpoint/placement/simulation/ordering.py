@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stockpoint._numerics.arrays import Floats, Ints
-from stockpoint._numerics.jit import inner, kernel, on_python_numbers, quick_uncompiled, uncompiled_as
+from stockpoint._numerics.jit import TWIN_GAIN, inner, kernel, on_python_numbers, quick_uncompiled, uncompiled_as
 from stockpoint.placement.network.chain import Chain
 from stockpoint.placement.simulation.rules import Levels, Rules, Timing
 
@@ -105,7 +105,7 @@ def _round_one_run(total: Floats, lot: float, multiple: float) -> None:
         total[review] = ordered
 
 
-@quick_uncompiled
+@quick_uncompiled(TWIN_GAIN)
 @kernel
 def place_orders(rules: Rules, levels: Levels, first_period: int, opening: Floats, orders: Orders) -> None:
     """Work out what each stage orders, and add it to its suppliers' demand. `opening` is the stock before the run."""

@@ -12,7 +12,14 @@ import math
 import numpy as np
 
 from stockpoint._numerics.arrays import Floats
-from stockpoint._numerics.jit import allocating_kernel, inner, on_python_numbers, quick_uncompiled, uncompiled_as
+from stockpoint._numerics.jit import (
+    TWIN_GAIN,
+    allocating_kernel,
+    inner,
+    on_python_numbers,
+    quick_uncompiled,
+    uncompiled_as,
+)
 from stockpoint.placement.simulation import whole_arrays
 from stockpoint.placement.simulation.books import DELAYED, EXPEDITED, ROUNDING, Dues, Journal, Receipts, Run, Tally
 from stockpoint.placement.simulation.draws import POISSON_TOLERANCE
@@ -23,7 +30,7 @@ _FEW_ORDERS = 100
 """Up to so many orders in a period are placed around a delivery one by one. More are split by the normal curve."""
 
 
-@quick_uncompiled
+@quick_uncompiled(TWIN_GAIN)
 @allocating_kernel
 def move_goods(
     rules: Rules, timing: Timing, run: Run, orders: Orders, random: np.random.Generator, tally: Tally, journal: Journal

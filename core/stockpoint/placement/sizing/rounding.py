@@ -9,7 +9,8 @@ import numpy as np
 from stockpoint._numerics.arrays import Flags, Floats, Ints
 from stockpoint._numerics.losses import Law, mean_loss
 from stockpoint._numerics.risk import Positions
-from stockpoint.placement.sizing.mixture import MOST_OUTCOMES, NEGLIGIBLE, Mixture, merged
+from stockpoint.placement.sizing.mixture import Mixture, merged
+from stockpoint.placement.sizing.outcomes import MOST_OUTCOMES, NEGLIGIBLE
 
 _DEVIATIONS = 6
 """Demand is taken to stay within this many deviations of its mean, and `_SKEW_SCALES` more where it is skewed."""

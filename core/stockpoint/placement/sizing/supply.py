@@ -15,7 +15,7 @@ from stockpoint.placement.network.pooling import Pooled
 from stockpoint.placement.simulation.rules import Timing
 from stockpoint.placement.sizing.classic import is_classic
 from stockpoint.placement.sizing.lot_orders import LotOrders
-from stockpoint.placement.sizing.mixture import MOST_OUTCOMES
+from stockpoint.placement.sizing.outcomes import MOST_OUTCOMES
 from stockpoint.placement.sizing.own_lots import OwnLots
 from stockpoint.placement.sizing.sampled.choice import periods_to_draw
 

@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from stockpoint._numerics.arrays import Floats, Ints
-from stockpoint._numerics.jit import inlined, inner, kernel
+from stockpoint._numerics.jit import TWIN_GAIN, inlined, inner, kernel, quick_uncompiled, uncompiled_as
 from stockpoint.parts.network import Part
+from stockpoint.parts.search.fast.carried import most_at_each_level, most_lead_time_demand
 
 CELLS = 1024
 RATES = (1 - np.cos(np.linspace(0, np.pi, CELLS + 1))) / 2
@@ -84,6 +85,7 @@ class Room(NamedTuple):
         )
 
 
+@quick_uncompiled(TWIN_GAIN)
 @kernel
 def make_offers(
     part: Part,
@@ -147,6 +149,29 @@ def _best_cell(part: Part, ranges: Ranges, site: int, count: int, enough: float,
         cells += 1
 
 
+def _value_all_levels(
+    part: Part, ranges: Ranges, site: int, count: int, first: int, last: int, room: Room
+) -> tuple[float, int, float, float]:
+    _sort_customers(count, room.rates[last], room)
+    loads, costs, earned = [0.0], [0.0], [0.0]
+    for customer, net in zip(room.customer[:count].tolist(), room.net[:count].tolist(), strict=True):
+        if net < 0:
+            demand = part.demand[customer]
+            loads.append(loads[-1] + demand)
+            costs.append(costs[-1] + demand * net)
+            earned.append(earned[-1] + demand * room.reward[customer])
+    lowest, pipeline = max(int(ranges.low[site]), 1), part.full_pipeline[site]
+    if first == 0 or pipeline == 0:
+        return part.holding[site] * lowest + costs[-1], lowest, loads[-1], earned[-1]
+    if not room.carried[first, 1]:
+        room.carried[first, 1:] = most_at_each_level(room.carried.shape[1] - 1, room.rates[first])
+    most = room.carried[first, lowest : ranges.high[site] + 1] / pipeline
+    values = part.holding[site] * np.arange(lowest, lowest + len(most)) + np.interp(most, loads, costs)
+    best = int(values.argmin())
+    return values[best], lowest + best, min(most[best], loads[-1]), np.interp(most[best], loads, earned)
+
+
+@uncompiled_as(_value_all_levels)
 @inner
 def _value_cell(
     part: Part, ranges: Ranges, site: int, count: int, first: int, last: int, room: Room
@@ -195,23 +220,3 @@ def _sort_customers(count: int, fill_rate: float, room: Room) -> None:
                 customer[to], net[to] = customer[to - stride], net[to - stride]
                 to -= stride
             customer[to], net[to] = own_customer, own_net
-
-
-@inner
-def most_lead_time_demand(stock: int, fill_rate: float) -> float:
-    """The lead-time demand at which this stock has this fill rate, rounded up a hair, by Newton's method."""
-    low, high, demand = 0.0, stock + 10 * math.sqrt(stock) + 20.0, stock - 0.5
-    for _ in range(100):
-        # Summed from the last term down, since the first one underflows for a large demand.
-        total = fall = term = math.exp((stock - 1) * math.log(demand) - demand - math.lgamma(stock))
-        for count in range(stock - 1, 0, -1):
-            term *= count / demand
-            total += term
-            if term < 1e-16 * total:
-                break
-        low, high = (demand, high) if total > fill_rate else (low, demand)
-        step = (total - fill_rate) / max(fall, 1e-300)
-        if abs(step) < 1e-7 * demand:
-            break
-        demand = demand + step if low < demand + step < high else (low + high) / 2
-    return demand * (1 + 1e-6)
