@@ -9,7 +9,7 @@ import numpy as np
 
 from stockpoint._numerics.arrays import Flags, Floats, Ints
 from stockpoint._numerics.graphs import connected_parts
-from stockpoint._numerics.jit import kernel
+from stockpoint._numerics.jit import kernel, quick_uncompiled
 from stockpoint.placement.search.network import CostNetwork, delay_range
 from stockpoint.solving import Fault, InvalidProblem
 
@@ -148,6 +148,7 @@ def _too_large(size: int) -> Fault:
     )
 
 
+@quick_uncompiled(3)
 @kernel
 def _ease(graph: Graph, shortest: Ints, longest: Ints, cheapest: Floats) -> None:
     """Find the loose stages, customers first, and ease their tables.
@@ -174,6 +175,7 @@ def _ease(graph: Graph, shortest: Ints, longest: Ints, cheapest: Floats) -> None
                 graph.may_hurry[graph.tails[arc]] = False
 
 
+@quick_uncompiled(3)
 @kernel
 def _peel(graph: Graph, degree: Ints, hanging: Ints) -> int:
     """Take off stages that have one arc left, until none has. Returns how many were taken."""

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stockpoint._numerics.arrays import Floats, Ints
-from stockpoint._numerics.jit import inlined, kernel, uncompiled_as
+from stockpoint._numerics.jit import inlined, kernel, quick_uncompiled, uncompiled_as
 from stockpoint.placement.search.graph import Graph
 
 INF = np.inf
@@ -249,6 +249,7 @@ def _tell_exactly(graph: Graph, state: State, scratch: Scratch, arc: int, first:
             state.messages[at + time] = share * (belief - least) - heard if belief < INF else INF
 
 
+@quick_uncompiled(3)
 @kernel
 def sweep(graph: Graph, state: State, scratch: Scratch, stages: Ints, down: bool, slack: Floats, bound: Floats) -> None:
     """Visit `stages` in order, adding their least beliefs to their parts' `bound`.
@@ -267,6 +268,7 @@ def sweep(graph: Graph, state: State, scratch: Scratch, stages: Ints, down: bool
             bound[part] += _tell_suppliers(graph, state, scratch, j, first, last)
 
 
+@quick_uncompiled(3)
 @kernel
 def read_plan(graph: Graph, state: State, scratch: Scratch, stages: Ints, times: Ints) -> None:
     """After an upward sweep, choose each stage's best service time given those before it, the earliest on a tie.
@@ -297,6 +299,7 @@ def read_plan(graph: Graph, state: State, scratch: Scratch, stages: Ints, times:
                 times[supplier] = inbound if scratch.setter[inbound] == arc else best
 
 
+@quick_uncompiled(3)
 @kernel
 def score_splits(
     graph: Graph, state: State, scratch: Scratch, stages: Ints, near: Floats, out: Floats, cut: Ints

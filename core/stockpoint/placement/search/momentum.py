@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from stockpoint._numerics.arrays import Floats, Ints
-from stockpoint._numerics.jit import kernel
+from stockpoint._numerics.jit import kernel, quick_uncompiled
 from stockpoint.placement.search.graph import Graph
 from stockpoint.placement.search.messages import State
 
 
+@quick_uncompiled(3)
 @kernel
 def add_momentum(graph: Graph, state: State, stages: Ints, before: Floats, momentum: float) -> None:
     """After a downward sweep, add `momentum` times their last change to the messages into `stages`.
@@ -33,6 +34,7 @@ def add_momentum(graph: Graph, state: State, stages: Ints, before: Floats, momen
                         message[k] = lowest
 
 
+@quick_uncompiled(3)
 @kernel
 def copy_state(graph: Graph, stages: Ints, source: State, target: State) -> None:
     """Copy what belongs to `stages`, which make up whole parts."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stockpoint._numerics.arrays import Floats, Ints
-from stockpoint._numerics.jit import inlined, kernel
+from stockpoint._numerics.jit import inlined, kernel, quick_uncompiled
 from stockpoint.placement.search.graph import Graph
 
 
@@ -18,6 +18,7 @@ class Priced(NamedTuple):
     costs: Floats
 
 
+@quick_uncompiled(3)
 @kernel
 def price_plan(graph: Graph, stages: Ints, times: Ints, costs: Floats) -> None:
     """Find the true `costs` of `stages`, suppliers first.
@@ -49,6 +50,7 @@ def _leader(leaders: Ints, j: int) -> int:
     return j
 
 
+@quick_uncompiled(3)
 @kernel
 def merge(graph: Graph, stages: Ints, best: Priced, offer: Priced, leaders: Ints, old: Floats, new: Floats) -> None:
     """Take from `offer` each patch in which it is cheaper than `best`. The last three arguments are scratch.
