@@ -11,7 +11,7 @@ from stockpoint_xl.tables.finding.headers import filled_rows
 from stockpoint_xl.tables.finding.sheets import Found
 from stockpoint_xl.tables.inputs import Row, Rows
 from stockpoint_xl.tables.parsing.marks import DECIMAL_MARK
-from stockpoint_xl.tables.parsing.words import Vocabulary, did_you_mean, listed, nearest, plain, quoted
+from stockpoint_xl.tables.parsing.words import Vocabulary, did_you_mean, listed, nearest, plain, quoted, words_of
 from stockpoint_xl.tables.periods.orders import DATE_ORDER
 from stockpoint_xl.tables.problems import Address, cell_name
 from stockpoint_xl.tables.records import CellReader, blank_message
@@ -20,6 +20,7 @@ from stockpoint_xl.tables.units.reading import read_column
 from stockpoint_xl.tables.units.words import PERIOD, time_of, unit_alone
 
 FORMAT_VERSION = 1
+_MILES = {"mi", "mile", "miles", "mph"}
 
 SETTINGS = Table(
     "Settings",
@@ -98,6 +99,12 @@ class Entry:
     cell_at: Address
     override: bool = False
     unit: Cell = None
+    beside: Cell = None
+
+    @property
+    def in_miles(self) -> bool:
+        """Whether its name says so, or the first word of the cell beside its value."""
+        return bool({*words_of(self.label), *words_of(str(self.beside or ""))[:1]} & _MILES)
 
 
 def entries_of(found: Found | None, overrides: Mapping[str, Cell]) -> list[Entry]:
@@ -117,7 +124,7 @@ def entries_of(found: Found | None, overrides: Mapping[str, Cell]) -> list[Entry
                 label_at, cell_at = (Address(found.sheet, cell_name(line, at)) for at in (names, values))
                 beside = cells.at(line, values + 1)
                 unit = beside if unit_alone(beside) else None
-                entries.append(Entry(str(label), cells.at(line, values), label_at, cell_at, unit=unit))
+                entries.append(Entry(str(label), cells.at(line, values), label_at, cell_at, unit=unit, beside=beside))
     return entries + [Entry(name, cell, Address(), Address(), override=True) for name, cell in overrides.items()]
 
 
@@ -133,7 +140,12 @@ def read_settings(
     matched = [(entry, vocabulary.match(entry.label)) for entry in entries]
     overridden = {family[match.name] for entry, match in matched if match and entry.override}
     seen: dict[str, Entry] = {}
+    in_km = [name for name, column in declared.items() if "km" in column.unit]
     for entry, match in matched:
+        distance = match.name in in_km if match else nearest(entry.label, in_km, 0.8)
+        if distance and entry.in_miles and not is_empty(entry.cell):
+            message = "Distances count in km, and a mile is 1.609 km. Convert the figure, and name its unit as km."
+            inputs.error(entry.label_at, f"{quoted(entry.label)} is in miles. {message}")
         if match is None:
             _report_unknown(cell_reader, entry, vocabulary.names)
             continue

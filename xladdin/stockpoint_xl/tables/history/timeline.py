@@ -162,6 +162,9 @@ def _set_against_plan(inputs: Inputs, calendar: Calendar, dates: list[datetime.d
         inputs.set_period(length, place)
         if not chosen and length != "day":
             cause = f"The dates are {one(length)} apart" if dates else f"The periods are {several(length)}"
+            if PLAN_PERIOD.name not in inputs.settings.owner.defaults:  # the study counts no time in periods
+                inputs.note(place, f"{cause}, so demand is taken per {length}.")
+                return
             inputs.warn(
                 place,
                 f"{cause}, so demand is taken per {length}. All times must be in {several(length)} too, unless their "
