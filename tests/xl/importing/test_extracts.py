@@ -140,6 +140,21 @@ def test_a_bad_row_is_listed_by_its_cell_and_the_rest_get_rules():
     assert [rule["Item"] for rule in tables(made)["Reorder rules"]] == ["007", "B", "E", "F"]
 
 
+@pytest.mark.parametrize("bad_row", [1, 2])
+@pytest.mark.parametrize("bad_column", [3, 6])
+def test_a_dc_is_not_planned_without_one_of_its_branches(bad_row, bad_column):
+    rows = [["Item", "Location", "Source", "Lead time (weeks)", "Unit value", *WEEKS]]
+    for item in "ABC":
+        rows += [[item, "DC", None, 4, 5, *[None] * 12]]
+        rows += [[item, branch, "DC", 1, 5, *SOLD["B"]] for branch in ("North", "South")]
+        rows += [[item, "Island", "Acme", 6, 5, *SOLD["B"]]]
+    rows[bad_row][bad_column] = "ask"
+    made = imported(rows, {"Shortages": "expedited"})
+    planned = [(rule["Item"], rule["Location"]) for rule in tables(made)["Reorder rules"]]
+    assert [location for item, location in planned if item == "A"] == ["Island"] and len(planned) == 9
+    assert sum("could be wrong" in row[2] for row in book(made).read("Left out").rows) == 2
+
+
 def test_own_columns_come_along_even_if_they_look_like_stockpoints():
     rule = tables(imported(across("Selling price", "Capacity", "Lead tme", "Mean")))["Reorder rules"][0]
     assert [rule[name] for name in ("Descr", "Selling price", "Capacity", "Lead tme", "Mean")] == ["Cap", 1, 1, 1, 1]

@@ -14,12 +14,15 @@ from stockpoint_xl.importing.staging import Staged
 from stockpoint_xl.loading import Loaded, load
 from stockpoint_xl.studies.placement import STUDY
 from stockpoint_xl.tables import Address, Notice, Severity
-from stockpoint_xl.tables.cells import Cell, Cells, MemoryBook
+from stockpoint_xl.tables.cells import Cell, Cells, MemoryBook, is_empty
+from stockpoint_xl.tables.parsing.names import loose
 from stockpoint_xl.tables.problems import column_letters
 
 _STAGES, _HISTORY = "Stages", "Demand history"
 _ROUNDS = 4
-"""Leaving out a DC's row spoils those of its branches, so the check is made again."""
+"""Leaving out an item's row spoils its rows on another sheet, so the check is made again."""
+_Place = tuple[str, str]
+"""An item and a location."""
 _CELL = re.compile(r"([A-Z]+)(\d+)")
 
 
@@ -73,6 +76,7 @@ def _leave_out(errors: Sequence[Notice], parts: Mapping[str, Staged], left_out: 
     """Whether any of the errors was in a record. A bad figure in a list of sales costs one line, and else a stage."""
     gone: dict[int, set[int]] = {id(part): set() for part in parts.values()}
     groups = {id(part): {line: lines for lines in part.groups.values() for line in lines} for part in parts.values()}
+    broken: dict[_Place, Address] = {}
     for error in errors:
         part, cell = parts.get(error.address.sheet or ""), _CELL.fullmatch(error.address.cell or "")
         if part is None or cell is None or part.matching.layout is Layout.NAMES_ACROSS:
@@ -90,9 +94,53 @@ def _leave_out(errors: Sequence[Notice], parts: Mapping[str, Staged], left_out: 
             gone[id(part)].update(group[each] if whole_stage else [each])
             item = extract.cells.at(each, part.matching.at(m.ITEM) or 0)
             left_out.append(BadRow(extract.address(each, at), item, error.message))
+            if whole_stage:
+                broken.setdefault(_place(part, each), left_out[-1].place)
+    items = parts[_STAGES]
+    for line, cause in _linked(items, broken).items():
+        if line not in gone[id(items)]:
+            gone[id(items)].update(items.groups[line])
+            extract, at = items.matching.extract, items.matching.at(m.ITEM) or 0
+            why = f"It is in one chain of supply with the row of {cause.cell}, so its rule could be wrong."
+            left_out.append(BadRow(extract.address(line, at), extract.cells.at(line, at), why))
     for part in parts.values():
         part.leave_out(gone[id(part)])
     return any(gone.values())
+
+
+def _name(cell: Cell) -> str:
+    return "" if is_empty(cell) else loose(" ".join(str(cell).split()))
+
+
+def _place(part: Staged, line: int) -> _Place:
+    cells, columns = part.matching.extract.cells, map(part.matching.at, (m.ITEM, m.LOCATION))
+    item, location = ("" if at is None else _name(cells.at(line, at)) for at in columns)
+    return item, location
+
+
+def _linked(items: Staged, broken: Mapping[_Place, Address]) -> dict[int, Address]:
+    """The lines of the stages that share a chain of supply with a broken one, each with the cell that broke it.
+
+    A DC that was planned without one of its branches would hold too little.
+    """
+    column = items.matching.at(m.SOURCE)
+    if column is None or not broken:
+        return {}
+    lines = {_place(items, line): line for line in items.groups}
+    neighbours: dict[_Place, list[_Place]] = {place: [] for place in lines}
+    for line, source in zip(items.groups, map(_name, items.column(column)), strict=True):
+        place = _place(items, line)
+        if source and (supplier := (place[0], source)) in lines:
+            neighbours[place].append(supplier)
+            neighbours[supplier].append(place)
+    causes, waiting = dict(broken), list(broken)
+    while waiting:
+        place = waiting.pop()
+        for other in neighbours.get(place, ()):
+            if other not in causes:
+                causes[other] = causes[place]
+                waiting.append(other)
+    return {line: causes[place] for place, line in lines.items() if place in causes and place not in broken}
 
 
 def _in_the_extract(loaded: Loaded, parts: Mapping[str, Staged]) -> list[Notice]:
