@@ -15,7 +15,8 @@ _NO_FIGURE = {False: "not possible", True: "not worked out"}
 
 def why_sheet(case: Case, plan: Plan, limits: Limits) -> Sheet:
     explanation = explain(case.problem, plan, limits)
-    return Sheet("Why this stock", [*_lead_times(explanation), *_reasons(explanation)])
+    unit = "units" if plan.by_period is None else "units, on average"
+    return Sheet("Why this stock", [*_lead_times(explanation), *_reasons(explanation, unit)])
 
 
 def _lead_times(explanation: Explanation) -> list[Block]:
@@ -44,7 +45,7 @@ def _lead_times(explanation: Explanation) -> list[Block]:
     ]
 
 
-def _reasons(explanation: Explanation) -> list[Block]:
+def _reasons(explanation: Explanation, unit: str) -> list[Block]:
     stocks = explanation.stocks
     if not stocks:
         return []
@@ -56,7 +57,7 @@ def _reasons(explanation: Explanation) -> list[Block]:
         causes["For lots"] = [each.for_lots for each in stocks]
     fields = [
         Field("Stage", formats.TEXT),
-        Field("Safety stock", unit="units"),
+        Field("Safety stock", unit=unit),
         *(Field(cause, unit="units") for cause in causes),
         Field("Annual cost", formats.MONEY),
         Field("Cost to remove", formats.MONEY, "a year"),
