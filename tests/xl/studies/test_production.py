@@ -241,3 +241,32 @@ def test_pools_and_a_charted_product_left_from_the_example_do_not_stop_a_run():
     result = result_of(sheets, overrides={"Charted product": "Product 1"})
     assert result.exit_status == 0
     assert len(problems(result, "warning")) == 3
+
+
+def retitled(*titles):
+    sheets = sheets_of("production", 1)
+    for title in titles:
+        name = title.partition(" (")[0]
+        (header,) = (sheets[each][0] for each in ("Lines", "Routes", "Demand", "Costs") if name in sheets[each][0])
+        header[header.index(name)] = title
+    return result_of(sheets, "check")
+
+
+@pytest.mark.parametrize(
+    ("titles", "severity", "words"),
+    [
+        (("Available time (days)", "Rate (per hour)"), "error", "different units"),
+        (("Available time (hours)", "Setup time (min)"), "error", "different units"),
+        (("Mean (per month)", "Std dev (per week)"), "error", "different units"),
+        (("Rate (hours per unit)",), "error", "the time for a unit"),
+        (("Setup time (minutes)",), "warning", "taken to be in minutes"),
+        (("Holding cost (per year)",), "warning", "charged in full"),
+        (("Mean (per week)",), "warning", "covers one week"),
+    ],
+)
+def test_units_of_time_in_headers_are_not_passed_over(titles, severity, words):
+    assert words in " ".join(problems(retitled(*titles), severity).values())
+
+
+def test_units_of_time_that_agree_need_no_word():
+    assert not retitled("Available time (hours)", "Setup time (hours)", "Rate (units per hour)").notices

@@ -77,7 +77,7 @@ class Study(ABC, Generic[ProblemT, PlanT]):
     """What Frontier and Compare call `Outline.safety_stock`."""
     gap: float = 1e-5
     blank_settings: tuple[tuple[str, Any], ...] = ()
-    """What a blank template has filled in: the choices that are better than what a blank cell has always meant."""
+    """Where a blank template's settings differ from their defaults. None leaves the cell empty."""
 
     @abstractmethod
     def examples(self) -> Sequence[Example]:

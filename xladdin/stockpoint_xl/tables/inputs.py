@@ -68,6 +68,8 @@ class Rows:
         self.sheet = sheet or table.name
         self.defaults = {column.name: column.default for column in table.columns}
         self.positions: dict[str, int] = {}
+        self.titles: dict[str, str] = {}
+        """Each column's header as it was typed."""
         self.rows: list[Row] = []
         self.complete = True
         self._keyed: dict[tuple[Any, ...], list[Row]] | None = None

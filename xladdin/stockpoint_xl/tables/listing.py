@@ -19,6 +19,7 @@ def read_list(
     header, columns = found.header, found.columns
     assert header is not None
     rows.positions = header.positions
+    rows.titles = {name: header.title(at) for name, at in header.positions.items()}
     rows.rows = [Row(rows, line) for line in lines]
     for name, at in header.positions.items():
         column, cells = columns[name], found.cells.down(at, lines)

@@ -2,14 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator, Sequence
 
 from stockpoint.production import faults
 from stockpoint.solving import Fault
 from stockpoint_xl.studies.production.reading import column_of, known, records, site_names
-from stockpoint_xl.tables import Inputs
+from stockpoint_xl.tables import Address, Inputs
 from stockpoint_xl.tables.parsing.names import Names
-from stockpoint_xl.tables.parsing.words import quoted
+from stockpoint_xl.tables.parsing.words import quoted, unit_of
+from stockpoint_xl.tables.units.words import unit_in
+
+_Named = tuple[str, str, Address]
+"""A header, the length of time that it names, and the cell of its first figure."""
+_LINE_TIMES = (
+    *(("Lines", name) for name in ("Available time", "Min run time", "Max run time", "Setup time")),
+    ("Routes", "Rate"),
+)
+_FOR_THE_PERIOD = (("Demand", "Mean"), ("Demand", "Std dev"), ("Costs", "Holding cost"))
+_PER_UNIT = re.compile(r"(?i)(per |/ ?|\ba )(unit|piece|pc|ea|item|kg|ton|litre|liter)")
 
 
 def check(inputs: Inputs) -> None:
@@ -31,6 +42,7 @@ def check(inputs: Inputs) -> None:
     report("BOM", faults.bom_faults(bom))
     report("Arcs", faults.arc_faults(arcs))
     _check_costs_given(inputs)
+    _check_units(inputs)
     if inputs["Lines"].complete and inputs["Costs"].complete:
         _check_sites(inputs)
     charted, sold = inputs.settings["Charted product"], Names(each.product for each in demands)
@@ -53,6 +65,53 @@ def _check_costs_given(inputs: Inputs) -> None:
         for row in rows:
             if not row.given(name) and row[name] is not None:
                 inputs.error(row.cell(name), f"{name} is blank for {row['Product']}, which has demand. Type it, or 0.")
+
+
+def _units_named(inputs: Inputs, columns: Iterable[tuple[str, str]]) -> Iterator[_Named]:
+    """The filled columns whose header names a length of time."""
+    for sheet, name in columns:
+        title = inputs[sheet].titles.get(name, "")
+        length = "minute" if unit_of(title) == "min" else unit_in(title).time
+        if length and (row := next((row for row in inputs[sheet] if row.given(name) and row[name]), None)):
+            yield title, length, row.cell(name)
+
+
+def _check_units(inputs: Inputs) -> None:
+    """This study has no period of a known length, so it converts no units of time, and they must agree as typed."""
+    times, demands = (list(_units_named(inputs, each)) for each in (_LINE_TIMES, _FOR_THE_PERIOD))
+    for first, *others in filter(None, (times, demands)):
+        for title, length, cell in others:
+            if length != first[1]:
+                message = f"{quoted(title)} and {quoted(first[0])} count in different units, which are not converted."
+                inputs.error(cell, f"{message} Give both in one unit, and change the header.")
+    _check_line_time(inputs, times)
+    _check_period(inputs, demands)
+
+
+def _check_line_time(inputs: Inputs, times: Sequence[_Named]) -> None:
+    for title, length, cell in times:
+        if title == inputs["Routes"].titles.get("Rate") and _PER_UNIT.search(title):
+            inputs.error(cell, f"{quoted(title)} is the time for a unit. Give the units made in one {length} instead.")
+    if times and times[0][0] != inputs["Lines"].titles.get("Available time"):
+        title, length, cell = times[0]
+        inputs.warn(
+            cell,
+            f"Going by {quoted(title)}, all line time is taken to be in {length}s. If Available time is too, say so "
+            "in its header. If not, convert this column.",
+        )
+
+
+def _check_period(inputs: Inputs, demands: Sequence[_Named]) -> None:
+    periods = inputs.settings["Demand periods"] or 1
+    for title, length, cell in demands:
+        if title == inputs["Costs"].titles.get("Holding cost"):
+            if periods != 1 or len(demands) == 1:
+                message = f"{quoted(title)} is charged in full for the planning period."
+                inputs.warn(cell, f"{message} If that is not one {length}, convert it.")
+        elif title == inputs["Demand"].titles.get("Mean") and periods == 1:
+            message = f"Going by {quoted(title)}, the plan covers one {length}."
+            report = inputs.note if inputs.settings.given("Demand periods") else inputs.warn
+            report(cell, f"{message} If the lines' time is for longer, set Demand periods to the number.")
 
 
 def _check_sites(inputs: Inputs) -> None:

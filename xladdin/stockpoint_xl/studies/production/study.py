@@ -39,6 +39,7 @@ class Production(Study[Case, Plan]):
     tables = sheets.TABLES
     frontiers = ("Service level",)
     cost_unit = "for the period"
+    blank_settings = (("Demand periods", None),)  # so that a history asks for it
     stock_label = "Expected closing stock"
 
     def examples(self) -> Sequence[Example]:
