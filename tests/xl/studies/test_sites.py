@@ -260,3 +260,25 @@ def test_allocation_follows_the_order_of_stages(parts):
     parts["Demand"][1:] = reversed(parts["Demand"][1:])
     served = [row["To"] for row in result_of(parts).tables()["Allocation"]]
     assert list(dict.fromkeys(served)) == ["X", "Y"]
+
+
+@pytest.mark.parametrize(
+    "row", [["Speed (mph)", 45], ["Speed", 45, "miles an hour"], ["Max distance [mi]", 300], ["Cost per mile", 1]]
+)
+def test_miles_are_not_taken_for_km(sheets, row):
+    sheets["Settings"] = [each for each in sheets["Settings"] if not row[0].startswith(each[0])] + [row]
+    assert "1.609" in problems(result_of(sheets))[f"Settings!A{len(sheets['Settings'])}"]
+
+
+def test_a_years_demand_is_not_shipped_every_day(design):
+    daily = result_of(design).tables()["Lanes used"]
+    design["Demand"] = [["Stage", "Annual demand", "Std dev"], ["X", 40 * 365, 190], ["Y", 60 * 365, 380]]
+    assert "Set Period" in " ".join(problems(result_of(design)).values())
+    yearly = result_of(design, overrides={"Period": "day"}).tables()["Lanes used"]
+    assert [row["Volume"] for row in yearly] == pytest.approx([row["Volume"] for row in daily])
+
+
+def test_a_rate_for_a_km_is_not_taken_for_a_lanes_cost(sheets):
+    time = "Lead time" if sheets["Settings"][1][1] == "Design" else "Travel time"
+    sheets["Arcs"] = [["From", "To", time, "Unit cost (per km)"], ["A", "X", 1, 0.5]]
+    assert "whole lane" in problems(result_of(sheets))["Arcs!D2"]

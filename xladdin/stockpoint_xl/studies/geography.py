@@ -23,13 +23,14 @@ from stockpoint_xl.results import Chart, Field, Series, Text, formats
 from stockpoint_xl.results.geographic import Pin
 from stockpoint_xl.studies.base import Findings
 from stockpoint_xl.tables import Address, Column, Inputs, Kind, Row, Severity
-from stockpoint_xl.tables.parsing.words import listed
+from stockpoint_xl.tables.parsing.words import listed, quoted, words_of
 
 Locate = Callable[[Fault], Address]
 
 DISTANCE = Field("Distance", formats.WHOLE, "km")
 LANES_USED = "Lanes used"
 _NO_LANES = "no lanes are made"
+_DISTANCES = frozenset({"km", "mi", "mile", "miles"})
 
 # Their ranges are left to the core, which can tell a swapped pair from a wrong figure.
 COORDINATES = (
@@ -103,6 +104,18 @@ def report_errors(inputs: Inputs, faults: Iterable[Fault], locate: Locate) -> No
     for fault in faults:
         if (address := locate(fault)) not in blamed:
             inputs.error(address, fault.message)
+
+
+def check_lane_units(inputs: Inputs) -> None:
+    """A lane's time and cost are for its whole length, so a header in km or miles holds something else."""
+    arcs = inputs["Arcs"]
+    for name, title in arcs.titles.items():
+        if name not in ("From", "To", "Part") and _DISTANCES.intersection(words_of(title)) and len(arcs):
+            inputs.error(
+                arcs.rows[0].cell(name),
+                f"{quoted(title)} goes by distance, but {name} is for the whole lane. Work it out and change the "
+                "header, or have lanes made from coordinates.",
+            )
 
 
 def warn_of_places(inputs: Inputs, roads: Roads, sites: Sequence[Site], locate: Locate) -> None:

@@ -9,13 +9,15 @@ from stockpoint.design.records import MARKET, PLANT, Settings
 from stockpoint.geography import coordinate_faults, made_lengths, road_faults
 from stockpoint_xl.studies.design import warnings
 from stockpoint_xl.studies.design.reading import current_suppliers, lane_ends, settings_of, stage_rows
-from stockpoint_xl.studies.geography import Locate, report_errors
+from stockpoint_xl.studies.geography import Locate, check_lane_units, report_errors
 from stockpoint_xl.tables import Address, Inputs
 from stockpoint_xl.tables.parsing.words import did_you_mean
+from stockpoint_xl.tables.periods.calendar import DAYS_IN
 
 _SAME_LEVEL = 1e-4
 _IN_A_YEAR = {"hour": (1_500, 8_784, 8_760), "day": (200, 366, 365), "week": (40, 53, 52), "month": (10, 13, 12)}
 """The fewest and the most periods that a working year is likely to have, and the usual number."""
+_NEARLY = 0.1
 
 
 def check(inputs: Inputs, locate: Locate) -> None:
@@ -38,6 +40,7 @@ def check(inputs: Inputs, locate: Locate) -> None:
         _lanes(inputs, settings, stages, ends, locate)
     _demand(inputs, roles)
     _year(inputs)
+    check_lane_units(inputs)
     warnings.warn(inputs, settings, stages, locate)
 
 
@@ -95,9 +98,17 @@ def _demand(inputs: Inputs, roles: dict[str, str]) -> None:
 def _year(inputs: Inputs) -> None:
     """Periods per year scales all freight against the fixed and holding costs, so a wrong one changes the network."""
     periods = inputs.settings["Periods per year"]
-    if inputs.period is None or inputs.period[0] not in _IN_A_YEAR or periods is None:
+    if inputs.period is None or periods is None:
         return
     period, where = inputs.period
+    if period not in _IN_A_YEAR:
+        if abs(periods * DAYS_IN[period] / DAYS_IN["year"] - 1) > _NEARLY:
+            inputs.error(
+                inputs.settings.cell("Period"),
+                f"{where} counts in {period}s, but Periods per year is {periods:g}, so a year's freight would be "
+                "wrong. Set Period to what your times count in, such as day, and the figures are converted to it.",
+            )
+        return
     fewest, most, usual = _IN_A_YEAR[period]
     if not fewest <= periods <= most:
         report = inputs.warn if inputs.settings.given("Periods per year") else inputs.error

@@ -34,6 +34,7 @@ class Design(Study[Problem, Plan]):
     )
     settings = sheets.SETTINGS
     tables = sheets.TABLES
+    blank_settings = (("Periods per year", None),)  # so that weekly figures ask for it
     frontiers = pareto.OVER
 
     def examples(self) -> Sequence[Example]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from stockpoint.parts import faults
 from stockpoint.parts.records import Statement
-from stockpoint_xl.studies.geography import Locate, report_errors
+from stockpoint_xl.studies.geography import Locate, check_lane_units, report_errors
 from stockpoint_xl.studies.parts import warnings
 from stockpoint_xl.studies.parts.reading import fields_of, tables_of
 from stockpoint_xl.tables import Address, Inputs
@@ -23,6 +23,7 @@ def check(inputs: Inputs, locate: Locate) -> None:
         report_errors(inputs, [*faults.role_faults(stated), *references, *tables.cost_faults()], locate)
         if inputs["Arcs"].complete:
             _lanes(inputs, stated, locate)
+    check_lane_units(inputs)
     warnings.warn(inputs, stated, locate)
 
 
