@@ -3,25 +3,34 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import highspy
+import numpy as np
 
+from stockpoint._numerics.arrays import Floats
 from stockpoint.solving import Clock
 
 _FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
+_SECONDS_BETWEEN_POLLS, _SECONDS_TO_END = 0.05, 0.2
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a minimisation ended. `cost` is None without a feasible point; `bound` is -inf where none is known."""
+    """How a minimisation ended. `cost` is None without a feasible point; `bound` is -inf where none is known.
+
+    A model that is `left_running`, after a cancel, must not be touched again.
+    """
 
     cost: float | None
+    values: Floats
     bound: float
-    infeasible: bool
-    finished: bool
+    infeasible: bool = False
+    finished: bool = False
+    left_running: bool = False
 
 
 def new_model() -> Any:
@@ -41,25 +50,19 @@ def run(
     watch: Callable[[float, float], bool] | None = None,
 ) -> Outcome:
     """Minimise an LP or a MILP. `watch` is given a MILP's cost and bound as they move, and says whether to stop."""
-
-    def poll(event: Any) -> None:
-        enough = watch is not None and watch(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
-        event.interrupt(enough or clock.should_stop())
-
     seconds = max(min(clock.remaining, time_limit), 1e-3)
     integer = any(kind != highspy.HighsVarType.kContinuous for kind in highs.getLp().integrality_)
     # The LP solvers count time over the model's life; the MILP solver starts afresh.
     highs.setOptionValue("time_limit", seconds if integer else highs.getRunTime() + seconds)
     highs.setOptionValue("mip_rel_gap", clock.limits.gap if gap is None else gap)
     highs.setOptionValue("mip_abs_gap", 0.0)
-    highs.cbMipInterrupt.subscribe(poll)
-    try:
+    if not integer:
         highs.run()
-    finally:
-        highs.cbMipInterrupt.unsubscribe(poll)
+    elif (search := _Search(highs)).left_running(clock, watch):
+        return Outcome(*search.best, search.bound, left_running=True)
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == highspy.HighsModelStatus.kInfeasible:
-        return Outcome(None, math.inf, infeasible=True, finished=True)
+        return Outcome(None, np.zeros(0), math.inf, infeasible=True, finished=True)
     finished = status == highspy.HighsModelStatus.kOptimal
     cost = info.objective_function_value if info.primal_solution_status == _FEASIBLE else None
     if integer:
@@ -67,4 +70,50 @@ def run(
         bound = info.mip_dual_bound if finished or (status in stopped and info.mip_node_count >= 0) else -math.inf
     else:
         bound = info.objective_function_value if finished else -math.inf
-    return Outcome(cost, bound, infeasible=False, finished=finished)
+    return Outcome(cost, np.array(highs.getSolution().col_value), bound, finished=finished)
+
+
+class _Search(threading.Thread):
+    """A MILP in a thread of its own.
+
+    HiGHS calls nothing back during its presolve, its first LP or the smaller MILPs of its heuristics, which can take
+    many seconds each. So after a cancel it is left to end by itself, and the best point that it has told of is used.
+    """
+
+    def __init__(self, highs: Any) -> None:
+        super().__init__(name="HiGHS")
+        self._highs, self._must_end = highs, False
+        self.best: tuple[float | None, Floats] = None, np.zeros(0)
+        self.cost, self.bound = math.inf, -math.inf
+
+    def left_running(self, clock: Clock, watch: Callable[[float, float], bool] | None) -> bool:
+        """Search to the end or until cancelled. Only the calling thread speaks to the clock and to `watch`."""
+        self.start()
+        try:
+            while not clock.cancelled():
+                self.join(_SECONDS_BETWEEN_POLLS)
+                if not self.is_alive():
+                    return False
+                self._must_end |= watch is not None and watch(self.cost, self.bound)
+        finally:
+            self._must_end = True
+        self.join(_SECONDS_TO_END)
+        return self.is_alive()
+
+    def run(self) -> None:
+        highs = self._highs
+        highs.cbMipInterrupt.subscribe(self._poll)
+        highs.cbMipImprovingSolution.subscribe(self._keep)
+        try:
+            highs.run()
+        finally:
+            highs.cbMipInterrupt.unsubscribe(self._poll)
+            highs.cbMipImprovingSolution.unsubscribe(self._keep)
+            highs.resetThreadScheduler(False)  # as highspy does, or the thread may never end on Windows
+
+    def _poll(self, event: Any) -> None:
+        self.cost, self.bound = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound
+        event.interrupt(self._must_end)
+
+    def _keep(self, event: Any) -> None:
+        self.best = event.data_out.objective_function_value, np.array(event.data_out.mip_solution)

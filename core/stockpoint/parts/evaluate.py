@@ -10,10 +10,14 @@ from numbers import Integral, Real
 from stockpoint.parts.network import fill_rates
 from stockpoint.parts.plan import Assignment, Costs, Plan, Service, Stocking
 from stockpoint.parts.problem import Problem
-from stockpoint.parts.records import DAYS_PER_YEAR, Facility, Lane, for_part
+from stockpoint.parts.records import DAYS_PER_YEAR, Facility, for_part
 from stockpoint.solving import Fault, InvalidProblem
 
 _SHARE_TOLERANCE = 1e-9
+_Means = dict[str, dict[str, float]]
+"""By part and customer. Many small tables are several times quicker to look in than one large one."""
+_Served = Mapping[str, Sequence[Assignment]]
+"""By part."""
 
 
 def evaluate(
@@ -27,20 +31,17 @@ def evaluate(
 
     Raises `InvalidProblem` for names and lanes that the problem lacks. A broken rule is one of the plan's `violations`.
     """
-    lanes = {key: problem.lane(*key) for key in shares}
-    if faults := list(_unusable(problem, base_stocks, shares, lanes)):
+    means: _Means = {}
+    for demand in problem.demands:
+        means.setdefault(demand.part, {})[demand.customer] = demand.mean
+    assignments, faults = _assign(problem, means, shares)
+    if faults := [*_unusable(problem, means, base_stocks), *faults]:
         raise InvalidProblem(faults)
-    means = {(each.customer, each.part): each.mean for each in problem.demands}
-    assignments = []
-    loads: dict[tuple[str, str], float] = defaultdict(float)
-    for (facility, customer, part), share in shares.items():
-        lane, demand = lanes[facility, customer, part], share * means[customer, part]
-        if lane is not None and demand > 0:
-            cost = demand * lane.unit_cost
-            assignments.append(Assignment(facility, customer, part, float(share), demand, lane.travel_time, cost))
-            loads[facility, part] += demand
+    served: dict[str, list[Assignment]] = {part: [] for part in means}
+    for each in assignments:
+        served[each.part].append(each)
 
-    stocks = _stocks(problem, base_stocks, loads)
+    stocks = _stocks(problem, base_stocks, served)
     used = {each.facility for each in stocks}
     opened = _opened(problem, used)
     costs = Costs(
@@ -48,21 +49,42 @@ def evaluate(
         math.fsum(each.transport_cost for each in assignments),
         math.fsum(each.holding_cost for each in stocks),
     )
-    services = tuple(_services(problem, stocks, assignments))
-    violations = (*_broken_rules(problem, stocks, assignments), *_missed(services))
+    services = tuple(_services(problem, means, stocks, served))
+    violations = (*_broken_rules(problem, stocks), *_badly_shared(problem, means, served), *_missed(services))
     if problem.number_of_facilities not in (None, len(opened)):
         message = f"The number of facilities must be {problem.number_of_facilities}, and the plan opens {len(opened)}."
         violations += (Fault(message, (), "number_of_facilities"),)
     return Plan(tuple(each.name for each in opened), tuple(stocks), tuple(assignments), services, costs, violations)
 
 
-def _stocks(
-    problem: Problem, base_stocks: Mapping[tuple[str, str], int], loads: Mapping[tuple[str, str], float]
-) -> list[Stocking]:
-    held, parts = [], dict.fromkeys(each.part for each in problem.demands)
+def _assign(
+    problem: Problem, means: _Means, shares: Mapping[tuple[str, str, str], float]
+) -> tuple[list[Assignment], list[Fault]]:
+    assignments, faults = [], []
+    for key, share in shares.items():
+        facility, customer, part = key
+        if part not in means or (mean := means[part].get(customer)) is None:
+            faults.append(Fault(f"{customer} has no demand for {part}, so it can have no share.", key))
+        elif not isinstance(share, (float, Real)) or not 0 <= float(share) <= 1 + _SHARE_TOLERANCE:
+            faults.append(Fault(f"The share of {', '.join(key)} is {share!r}. Give one from 0 to 1.", key))
+        elif (lane := problem.lane(facility, customer, part)) is None:
+            if share:
+                faults.append(Fault(f"No lane brings {part} from {facility} to {customer}.", key))
+        elif (demand := share * mean) > 0:
+            cost = demand * lane.unit_cost
+            assignments.append(Assignment(facility, customer, part, float(share), demand, lane.travel_time, cost))
+    return assignments, faults
+
+
+def _stocks(problem: Problem, base_stocks: Mapping[tuple[str, str], int], served: _Served) -> list[Stocking]:
+    held = []
+    loads: dict[str, dict[str, float]] = {part: defaultdict(float) for part in served}
+    for part, assignments in served.items():
+        for assignment in assignments:
+            loads[part][assignment.facility] += assignment.demand
     for each in problem.facilities:
-        for part in parts:
-            level, load = int(base_stocks.get((each.name, part), 0)), loads.get((each.name, part), 0.0)
+        for part in served:
+            level, load = int(base_stocks.get((each.name, part), 0)), loads[part][each.name]
             if level or load:
                 exposed = load * (for_part(each.lead_time, part) or 0.0) / DAYS_PER_YEAR
                 held.append((each, part, level, load, exposed))
@@ -81,17 +103,10 @@ def _opened(problem: Problem, used: set[str]) -> list[Facility]:
     return [each for each in problem.facilities if each.name in names]
 
 
-def _unusable(
-    problem: Problem,
-    base_stocks: Mapping[tuple[str, str], int],
-    shares: Mapping[tuple[str, str, str], float],
-    lanes: Mapping[tuple[str, str, str], Lane | None],
-) -> Iterator[Fault]:
+def _unusable(problem: Problem, means: _Means, base_stocks: Mapping[tuple[str, str], int]) -> Iterator[Fault]:
     facilities = {each.name: each for each in problem.facilities}
-    demands = {(each.customer, each.part) for each in problem.demands}
-    parts = {part for _, part in demands}
     for (name, part), level in base_stocks.items():
-        if name not in facilities or part not in parts:
+        if name not in facilities or part not in means:
             yield Fault(f"There is stock of {part} at {name}, but no such part or facility.", (name, part))
         elif not isinstance(level, Integral) or level < 0:
             yield Fault(f"The base stock of {part} at {name} is {level!r}. Give a whole number from 0.", (name, part))
@@ -100,34 +115,22 @@ def _unusable(
             for_part(facilities[name].lead_time, part),
         ):
             yield Fault(f"{name} lacks a holding cost or a lead time for {part}, so it can hold none.", (name, part))
-    for key, share in shares.items():
-        facility, customer, part = key
-        if (customer, part) not in demands:
-            yield Fault(f"{customer} has no demand for {part}, so it can have no share.", key)
-        elif not isinstance(share, float | Real) or not 0 <= float(share) <= 1 + _SHARE_TOLERANCE:
-            yield Fault(f"The share of {', '.join(key)} is {share!r}. Give one from 0 to 1.", key)
-        elif share and lanes[key] is None:
-            yield Fault(f"No lane brings {part} from {facility} to {customer}.", key)
 
 
-def _services(problem: Problem, stocks: Sequence[Stocking], assignments: Sequence[Assignment]) -> Iterator[Service]:
+def _services(problem: Problem, means: _Means, stocks: Sequence[Stocking], served: _Served) -> Iterator[Service]:
     regions = {each.name: each.region for each in problem.customers}
-    rates = {(each.facility, each.part): each.fill_rate for each in stocks}
-    served: dict[str, list[Assignment]] = defaultdict(list)
-    totals: dict[tuple[str, str | None], float] = defaultdict(float)
-    for each in assignments:
-        served[each.part].append(each)
-    for demand in problem.demands:
-        for region in {None, regions[demand.customer]}:
-            totals[demand.part, region] += demand.mean
+    rates: dict[str, dict[str, float]] = defaultdict(dict)
+    for stock in stocks:
+        rates[stock.part][stock.facility] = stock.fill_rate
     for target in problem.targets:
-        if total := totals[target.part, target.region]:
+        asked, region, rate = means.get(target.part, {}), target.region, rates[target.part]
+        if total := float(sum(mean for name, mean in asked.items() if region is None or regions[name] == region)):
             near = [
                 each
                 for each in served[target.part]
-                if each.travel_time <= target.window and target.region in (None, regions[each.customer])
+                if each.travel_time <= target.window and (region is None or regions[each.customer] == region)
             ]
-            in_time = math.fsum(each.demand * rates[each.facility, each.part] for each in near)
+            in_time = math.fsum(each.demand * rate[each.facility] for each in near)
             yield Service(target, total, math.fsum(each.demand for each in near) / total, in_time / total)
 
 
@@ -137,7 +140,7 @@ def _missed(services: Sequence[Service]) -> Iterator[Fault]:
             yield each.target.fault(f"The target of {each.target} is missed: the plan gives {each.achieved:.2%}.")
 
 
-def _broken_rules(problem: Problem, stocks: Sequence[Stocking], assignments: Sequence[Assignment]) -> Iterator[Fault]:
+def _broken_rules(problem: Problem, stocks: Sequence[Stocking]) -> Iterator[Fault]:
     shut = {each.name for each in problem.facilities if each.shut}
     for each in stocks:
         key = (each.facility, each.part)
@@ -147,14 +150,16 @@ def _broken_rules(problem: Problem, stocks: Sequence[Stocking], assignments: Seq
             yield Fault(f"{each.facility} ships {each.part}, so it must hold at least one.", key)
         if problem.max_stock is not None and each.base_stock > problem.max_stock:
             yield Fault(f"{each.facility} holds more of {each.part} than the max stock.", key, "max_stock")
-    shares: dict[tuple[str, str], list[float]] = defaultdict(list)
-    for assignment in assignments:
-        shares[assignment.customer, assignment.part].append(assignment.share)
-    for demand in problem.demands:
-        key = (demand.customer, demand.part)
-        if demand.mean > 0 and abs(sum(shares[key]) - 1) > _SHARE_TOLERANCE:
-            yield Fault(
-                f"The shares of {demand.customer}'s demand for {demand.part} add up to {sum(shares[key]):g}.", key
-            )
-        if len(shares[key]) > 1 and not problem.split_demand:
-            yield Fault(f"{demand.customer} gets {demand.part} from more than one facility.", key, "split_demand")
+
+
+def _badly_shared(problem: Problem, means: _Means, served: _Served) -> Iterator[Fault]:
+    for part, assignments in served.items():
+        shares: dict[str, list[float]] = defaultdict(list)
+        for each in assignments:
+            shares[each.customer].append(each.share)
+        for customer, mean in means[part].items():
+            own = shares[customer]
+            if mean > 0 and abs(sum(own) - 1) > _SHARE_TOLERANCE:
+                yield Fault(f"The shares of {customer}'s demand for {part} add up to {sum(own):g}.", (customer, part))
+            if len(own) > 1 and not problem.split_demand:
+                yield Fault(f"{customer} gets {part} from more than one facility.", (customer, part), "split_demand")

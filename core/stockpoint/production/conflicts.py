@@ -129,8 +129,8 @@ def _minimise(
     stage: FirstStage, objective: Terms, clock: Clock, gap: float = 1e-3
 ) -> tuple[_highs.Outcome, list[float]]:
     """How the search ended, and the variables' values."""
-    highs = stage.model.minimising(objective)
-    return _highs.run(highs, clock, gap=gap), highs.getSolution().col_value
+    outcome = _highs.run(stage.model.minimising(objective), clock, gap=gap)
+    return outcome, outcome.values.tolist()
 
 
 def _ample(stage: FirstStage) -> dict[tuple[str, str, str], float]:

@@ -68,14 +68,14 @@ def finish(
         bound = max(bound, min(outcome.bound / scale, set_aside, best.cost))
         if outcome.cost is None:
             return best, bound
-        taken = np.flatnonzero(np.array(highs.getSolution().col_value) > 0.5)
+        taken = np.flatnonzero(outcome.values > 0.5)
         picks, moves = taken[taken < len(columns.opened)], taken[taken >= len(columns.opened)] - len(columns.opened)
         chosen = columns.opened[picks]
         net_times = options.rented(chosen, storage_price)
         net_times[columns.product[moves]] = columns.net_time[moves]
         if found := options.choice(chosen, net_times):
             best = min(best, found, key=lambda each: each.cost)
-        if clock.closed(best.cost, bound) or clock.should_stop() or clock.stalled(best.cost, bound):
+        if clock.closed(best.cost, bound) or clock.stalled(best.cost, bound) or not outcome.finished:
             return best, bound
         # HiGHS's tolerances let its plan past a limit, or blurred its cost. Settle these lead times exactly instead.
         if fits(options.spend[chosen], options.budget):

@@ -83,11 +83,12 @@ class Master:
         self._highs.changeColsIntegrality(count, self.binaries, [highspy.HighsVarType.kInteger] * count)
         self._highs.setOptionValue("mip_max_nodes", 200)
         outcome = _highs.run(self._highs, self._clock, time_limit=max(1.0, self._clock.remaining / 4))
-        values = np.array(self._highs.getSolution().col_value)
+        if outcome.left_running:
+            raise Interrupted
         self._highs.changeColsIntegrality(count, self.binaries, [highspy.HighsVarType.kContinuous] * count)
         if outcome.cost is None:
             raise Interrupted if self._clock.should_stop() else Unsolved
-        chosen = values[self.binaries].round()
+        chosen = outcome.values[self.binaries].round()
         self._highs.changeColsBounds(count, self.binaries, chosen, chosen)
         return tuple(chosen.tolist())
 
@@ -114,5 +115,5 @@ class Master:
         outcome = _highs.run(self._highs, self._clock)
         if not outcome.finished or outcome.cost is None:
             raise Interrupted if self._clock.should_stop() else Unsolved
-        self._values = np.array(self._highs.getSolution().col_value)
+        self._values = outcome.values
         return outcome.cost

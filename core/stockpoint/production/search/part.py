@@ -134,8 +134,7 @@ class Part:
                 raise Unsolved
             self._record(None, outcome.bound)
             if outcome.cost is not None:
-                cuts = relaxation.highs.getNumRow()
-                values = np.array(highs.getSolution().col_value)
+                cuts, values = relaxation.highs.getNumRow(), outcome.values
                 relaxation.cut(values, relaxation.point(values, outcome.cost), clock.limits.gap / 4)
                 self._refine(values, clock.limits.gap / 4)
                 if outcome.finished and relaxation.highs.getNumRow() == cuts:
