@@ -155,6 +155,15 @@ def test_a_dc_is_not_planned_without_one_of_its_branches(bad_row, bad_column):
     assert sum("could be wrong" in row[2] for row in book(made).read("Left out").rows) == 2
 
 
+def test_a_stock_in_days_or_money_is_left_to_the_planner():
+    found = taken(imported(across("Stock (EUR)", "Stock", "Safety stock days")))
+    assert [found[each] for each in ("Stock (EUR)", "Stock", "Safety stock days")] == [
+        "Own column",
+        "On hand",
+        "Own column",
+    ]
+
+
 def test_own_columns_come_along_even_if_they_look_like_stockpoints():
     rule = tables(imported(across("Selling price", "Capacity", "Lead tme", "Mean")))["Reorder rules"][0]
     assert [rule[name] for name in ("Descr", "Selling price", "Capacity", "Lead tme", "Mean")] == ["Cap", 1, 1, 1, 1]

@@ -184,3 +184,13 @@ def test_a_matrix_has_its_unit_in_its_corner():
         rows += [[]]
     converted = result_of(sheets | {"Arcs": rows}, overrides={"Period": "day"}, brief=True)
     assert converted.report.cost == pytest.approx(result_of(sheets, brief=True).report.cost)
+
+
+@pytest.mark.parametrize("header", ["Min safety stock (days)", "On hand (EUR)", "MOQ [$]", "Order quantity (weeks)"])
+def test_a_stock_in_days_or_money_is_not_taken_for_units(header):
+    assert "counts units" in said(study(Stages=stages(["Lead time (weeks)", header], [2, 10], [1, 10])))
+
+
+def test_a_titles_days_and_money_are_not_those_of_a_stock():
+    rows = [["Lead times in days, values in EUR"], *stages(["Lead time", "On hand (end of month)"], [14, 5], [3, 8])]
+    assert column(study(Stages=rows), "Stages", "On hand") == [5, 8]

@@ -20,7 +20,7 @@ from stockpoint_xl.tables.periods.reading import read_periods
 from stockpoint_xl.tables.periods.spellings import spelling
 from stockpoint_xl.tables.periods.words import lengths_in
 from stockpoint_xl.tables.problems import Refusal, column_letters
-from stockpoint_xl.tables.units.words import unit_in
+from stockpoint_xl.tables.units.words import other_measure, unit_in
 
 DURATION = re.compile(r"\s*<?(\d+(?:[.,]\d+)?)\s*([^\W\d_][^\d>]*)>?\s*")
 """A time with its unit in the cell, such as "2 weeks" or Business Central's "14D"."""
@@ -179,6 +179,8 @@ def _unit(label: str, meaning: str) -> str:
 
 def _can_hold(extract: Extract, at: int, meaning: str) -> bool:
     sample, kind = extract.sample(at), m.COLUMNS[meaning].kind
+    if other_measure(m.COLUMNS[meaning], extract.labels[at]):  # a stock in days or in money is no count of units
+        return False
     if meaning == m.KIND:
         return any("forecast" in str(cell).casefold() or "fcst" in str(cell).casefold() for cell in sample)
     if meaning == "Holding cost":  # under no unit, it could be for any length of time, or a rate

@@ -21,6 +21,7 @@ from stockpoint_xl.tables.units.words import (
     is_money,
     is_price,
     is_rate,
+    other_measure,
     split_unit,
     time_of,
     unit_alone,
@@ -99,6 +100,10 @@ def _unit_of_header(inputs: Inputs, column: Column, label: str, place: Address) 
         )
     if "%" in bracket and _is_no_share(column):
         inputs.error(place, _not_a_share(column, quoted(label)))
+    if measure := other_measure(column, label):
+        inputs.error(place, f'"{label}" is in {measure}, but {column.name} counts units. Work out the units instead.')
+    if unit.currency and column.name == "Mean":
+        inputs.warn(place, f'"{label}" is in money, so the plan counts money and not units. Give units if you can.')
     if is_money(column) and _CENTS.search(bracket):
         inputs.error(place, f'"{label}" is in hundredths. Enter the full figures, and change the header.')
     if bracket == "min" and time_of(column) == "hour":

@@ -42,6 +42,8 @@ _SCALE = re.compile(
 _PER = re.compile(
     r"(?:\b(?:per|pro|je|par|por)|/)[ _]*(\d[\d,.' ]*\d|hundred|thousand|dozen)(?!\d| *(?:day|week|month))"
 )
+_DEMANDS = ("Mean", "Std dev", "Quantity", "Forecast")
+_COVER = word_set("days weeks months tage wochen monate")
 _COUNTS = {"hundred": 100, "thousand": 1000, "dozen": 12}
 _SPAN = re.compile(r"(?<![\d.])(?:[2-9]|[1-9]\d\d?) ?-?([^\W\d_]+)")
 _NUMBER_FIRST = re.compile(r"<?([^\w]*(?:[A-Z]{3} ?)?[-+]?\d[\d.,' ]*-?%?(?: ?[€$£])?) ?([^\d\s].*?)>?")
@@ -104,6 +106,14 @@ def unit_in(label: str) -> Unit:
         thousands=bool(_SCALE.search(bracket) or re.search(r"\bin (thousand|million|tsd|000)|'000|\b[kt]eur\b", text)),
         span=span[0] if span and not time else "",
     )
+
+
+def other_measure(column: Column, label: str) -> str:
+    """What a header says that a stock or a lot is given in, if not in units: "money", or such as "days"."""
+    if column.unit != "units" or column.name in _DEMANDS:
+        return ""
+    cover = next((word for word in words_of(label) if word in _COVER), "")
+    return cover or ("money" if currency_in(label) else "")
 
 
 def unit_alone(cell: Cell) -> Unit | None:
