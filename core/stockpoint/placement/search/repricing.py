@@ -11,6 +11,8 @@ from stockpoint.placement.sizing.model import StockModel
 
 _WORK_A_VISIT = 1_000
 _WORK_A_SIZING = 5_000
+_Changes = dict[int, list[tuple[Floats, Ints]]]
+"""By place, for each customer: the distinct changes in its orders, and which of them each trial has."""
 
 
 class Repricer:
@@ -66,7 +68,7 @@ class Repricer:
             if place in unsettled and (self._follows[place] or self._model.chain.targets_vary[self.stages[place]]):
                 unsettled.update(self._suppliers[place].tolist())
         costs = np.where(allowed, self.cost - self._costs[list(unsettled)].sum(), np.inf)
-        changes: dict[int, Floats] = {}
+        changes: _Changes = {}
         for place in sorted(unsettled, reverse=True):
             rows = np.flatnonzero(costs < below)  # no stage costs less than nothing
             if not len(rows):
@@ -106,18 +108,19 @@ class Repricer:
                         moved[customer] = True
         return delays, allowed  # type: ignore[return-value]
 
-    def _price_cyclic(
-        self, place: int, rows: Ints, delay: Ints, changes: dict[int, Floats], count: int, keep: bool
-    ) -> Floats:
+    def _price_cyclic(self, place: int, rows: Ints, delay: Ints, changes: _Changes, count: int, keep: bool) -> Floats:
         """This stage's costs in `rows`. The changes in its orders are added to its suppliers' `changes`."""
         model, j, present = self._model, int(self.stages[place]), self._shifts[place]
         chain, stage = model.chain, model.cyclic[j]
-        shift = present + changes.pop(place)[rows] if place in changes else np.repeat(present, len(rows), axis=0)
+        own_changes, probe = changes.pop(place, []), self._probe[: present.size]
         scale = model.pooled.mean[j] + model.pooled.std_dev[j] or 1.0
         # Many trials give this stage the same orders and delay. A random projection finds them, to be priced once.
-        fingerprint = np.round(shift @ self._probe[: shift.shape[1]] / scale + delay * np.pi, 9)
+        projected = present @ probe + sum((distinct @ probe)[which[rows]] for distinct, which in own_changes)
+        fingerprint = np.round(projected / scale + delay * np.pi, 9)
         keys, first, alike = np.unique(fingerprint, return_index=True, return_inverse=True)
-        delay, shift = delay[first], shift[first]
+        unchanged = np.zeros((len(first), 1))
+        delay = delay[first]
+        shift = present + sum((distinct[which[rows[first]]] for distinct, which in own_changes), unchanged)
         if self._follows[place]:
             known = self._known[place]
             costs = np.array([known.get(key, np.nan) for key in keys.tolist()])
@@ -131,14 +134,11 @@ class Repricer:
             if place not in self._passed_on:
                 self._passed_on[place] = stage.shift_passed_on(self._delays[place : place + 1], present)
             passed_on = stage.shift_passed_on(delay, shift)
-            change = (passed_on - self._passed_on[place])[alike]
+            change, which = passed_on - self._passed_on[place], np.zeros(count, np.int64)
+            which[rows] = alike
             for supplier, units in zip(self._suppliers[place].tolist(), chain.units[chain.into[j] :], strict=False):
                 cycle = self._shifts[supplier].size
-                if supplier in changes:
-                    changes[supplier][rows] += repeated(units * change, cycle)
-                else:
-                    changes[supplier] = np.zeros((count, cycle))
-                    changes[supplier][rows] = repeated(units * change, cycle)
+                changes.setdefault(supplier, []).append((repeated(units * change, cycle), which))
                 self.work += len(rows) * cycle // 8
             if keep:
                 self._passed_on[place] = passed_on
