@@ -40,4 +40,4 @@ class Binaries:
     def minimise(self, clock: Clock) -> tuple[Flags | None, Outcome]:
         """Which variables are 1 in the best solution found, and how the search ended."""
         outcome = run(self._highs, clock, gap=0.0)
-        return None if outcome.cost is None else np.array(self._highs.getSolution().col_value) > 0.5, outcome
+        return None if outcome.cost is None else outcome.values > 0.5, outcome

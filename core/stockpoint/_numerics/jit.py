@@ -240,9 +240,9 @@ def quick_uncompiled(gain: int) -> Callable[[Function], Function]:
 
 
 def on_python_numbers(loop: Function) -> Function:
-    """Uncompiled, hand a loop its flat arrays as memory views, whose numbers are several times quicker than numpy's.
+    """Uncompiled, hand a loop its arrays as memory views, whose numbers are several times quicker than numpy's.
 
-    The loop must only index those arrays, and never divide by zero.
+    The loop must take only single entries of them, never a row or a slice, and never divide by zero.
     """
     plain = cast(_Loop, loop).uncompiled
     cast(_Loop, loop).uncompiled = lambda *arguments: plain(*map(_viewed, arguments))
@@ -254,7 +254,7 @@ def _viewed(value: Any) -> Any:
         return type(value)(*map(_viewed, value))
     if isinstance(value, np.generic):
         return value.item()
-    return value.data if isinstance(value, np.ndarray) and value.ndim == 1 else value
+    return value.data if isinstance(value, np.ndarray) else value
 
 
 def inner_sums(function: Function) -> Function:

@@ -30,7 +30,6 @@ def solve(problem: Problem, limits: Limits | None = None) -> Solution[Plan]:
 
     Where those cannot be met, the solution's `reasons` name the lines that are short and the highest level in reach.
     """
-    from stockpoint.production import conflicts
     from stockpoint.production.search.formulation import Formulation
     from stockpoint.production.search.part import Part
 
@@ -53,7 +52,9 @@ def solve(problem: Problem, limits: Limits | None = None) -> Solution[Plan]:
     _search(parts, lambda: clock.should_stop() or stalled())
     bound = money * sum(part.bound for part in parts)
     if bound == math.inf:
-        return clock.infeasible(conflicts.why_not(index, clock))
+        from stockpoint.production.conflicts import why_not
+
+        return clock.infeasible(why_not(index, clock))
     values = np.zeros(len(program.cost))
     for (columns, _), part in zip(pieces, parts, strict=True):
         part.polish()

@@ -6,10 +6,12 @@ inside the target's window.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from stockpoint._numerics.arrays import Floats, Ints
-from stockpoint._numerics.jit import kernel
+from stockpoint._numerics.jit import kernel, on_python_numbers
 from stockpoint.parts.network import Part
 from stockpoint.parts.search.poisson import tangent
 
@@ -20,6 +22,13 @@ LOW, HIGH = 0, 1
 _TANGENT_TRIES = 4
 
 
+class _Scratch(NamedTuple):
+    slope: Floats
+    alone: Floats
+    load: Floats
+    taken: Floats
+
+
 def first_box(part: Part, sites: Ints, stock: Ints) -> tuple[float, float, Floats]:
     """The least and the most that transport from these sites can cost, and a box that holds every feasible plan.
 
@@ -28,11 +37,12 @@ def first_box(part: Part, sites: Ints, stock: Ints) -> tuple[float, float, Float
     box = np.zeros((len(sites), 1 + len(part.need), 2))
     least, most = _lanes(part, sites, box)
     for target in range(len(part.need)):
-        if not _narrow(part, sites, stock, target, box, np.zeros((4, len(sites)))):
+        if not _narrow(part, sites, stock, target, box, _Scratch(*np.zeros((4, len(sites))))):
             return np.inf, most, box
     return least, most, box
 
 
+@on_python_numbers
 @kernel
 def _lanes(part: Part, sites: Ints, box: Floats) -> tuple[float, float]:
     """The least and the most that transport can cost. Each site's highest load is all that it has lanes to."""
@@ -49,17 +59,18 @@ def _lanes(part: Part, sites: Ints, box: Floats) -> tuple[float, float]:
     return least, most
 
 
+@on_python_numbers
 @kernel
-def _narrow(part: Part, sites: Ints, stock: Ints, target: int, box: Floats, scratch: Floats) -> bool:
+def _narrow(part: Part, sites: Ints, stock: Ints, target: int, box: Floats, scratch: _Scratch) -> bool:
     """A site must serve nearly all that it `alone` covers if the target has little service to `spare`."""
-    slope, alone, load, taken = scratch[0], scratch[1], scratch[2], scratch[3]
-    covers, demand, count = part.covers[target], part.demand, len(sites)
+    slope, alone, load, taken = scratch
+    covers, demand, count = part.covers, part.demand, len(sites)
     for j in range(len(demand)):
         rivals = 0.0
         for i in range(count):
-            rivals += covers[sites[i], j]
+            rivals += covers[target, sites[i], j]
         for i in range(count):
-            if covers[sites[i], j]:
+            if covers[target, sites[i], j]:
                 box[i, 1 + target, HIGH] += demand[j]
                 load[i] += demand[j] / rivals
                 alone[i] += demand[j] * (rivals == 1)
@@ -72,7 +83,7 @@ def _narrow(part: Part, sites: Ints, stock: Ints, target: int, box: Floats, scra
         for j in range(len(demand)):
             best, rate = 0, 0.0
             for i in range(count):
-                if covers[sites[i], j] * slope[i] > rate:
+                if covers[target, sites[i], j] * slope[i] > rate:
                     best, rate = i, slope[i]
             if rate > 0:
                 spare += rate * demand[j]
@@ -85,6 +96,7 @@ def _narrow(part: Part, sites: Ints, stock: Ints, target: int, box: Floats, scra
     return True
 
 
+@on_python_numbers
 @kernel
 def tighten(box: Floats) -> bool:
     """Narrow a box, as loads add up to 1 and hold the demand inside each window. False if nothing is left."""

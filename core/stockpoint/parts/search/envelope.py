@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stockpoint._numerics.arrays import Floats, Ints
-from stockpoint._numerics.jit import kernel
+from stockpoint._numerics.jit import kernel, on_python_numbers
 from stockpoint.parts.network import Part
 from stockpoint.parts.search.boxes import DUST, HIGH, LOAD, LOW, tighten
 from stockpoint.parts.search.poisson import fill, steepest
@@ -86,6 +86,7 @@ def relax(
     return result, Relaxed(shares, service, excess, cut)
 
 
+@on_python_numbers
 @kernel
 def _add_lanes(here: Part, cost: Floats, pairs: Ints, lp: Choices, key: Ints, site: Ints, load: Floats) -> None:
     """Each customer starts on the cheapest lane among those inside the most windows."""
@@ -114,6 +115,7 @@ def _add_lanes(here: Part, cost: Floats, pairs: Ints, lp: Choices, key: Ints, si
         load[site[key[j]]] += demand
 
 
+@on_python_numbers
 @kernel
 def _add_points(here: Part, stock: Ints, box: Floats, pairs: Ints, lp: Choices, key: Ints, load: Floats) -> None:
     """Add two columns for each point of each pair's grid: with the least demand inside the window, and the most."""
@@ -135,7 +137,7 @@ def _add_points(here: Part, stock: Ints, box: Floats, pairs: Ints, lp: Choices, 
                 )
         # Below the kink the demand inside can be the whole load. Each side of it gets an even grid.
         kink = min(max(most, low), high)
-        below = min(np.ceil((kink - low) / step), float(_STEPS)) if step > 0 else 0.0
+        below = min(float(np.ceil((kink - low) / step)), float(_STEPS)) if step > 0 else 0.0
         left, right = (kink - low) / max(below, 1.0), (high - kink) / (_POINTS - 1 - below)
         for corner in range(2 * _POINTS):
             point, upper, entry = corner // 2, corner % 2, lp.start[column]
@@ -157,6 +159,7 @@ def _add_points(here: Part, stock: Ints, box: Floats, pairs: Ints, lp: Choices, 
         lp.first[group + 1] = column
 
 
+@on_python_numbers
 @kernel
 def _compare(
     here: Part,
@@ -194,6 +197,7 @@ def _compare(
     return site, side, at
 
 
+@on_python_numbers
 @kernel
 def _trim(box: Floats, pairs: Ints, lp: Choices, prices: Floats, room: float, reduced: Floats) -> None:
     """Loads between grid points that are both too dear hold no plan under the ceiling."""
