@@ -16,6 +16,7 @@ from benchmarks import capacity_cases, design_cases, parts_cases, placement_case
 from benchmarks.harness import print_table
 from stockpoint import Limits, parts
 from stockpoint._numerics.jit import compiling
+from stockpoint.placement import Shortages
 
 MOMENTS = (0.2, 1, 3, 10)
 """The seconds after which Cancel is pressed, each in a run of its own."""
@@ -24,7 +25,9 @@ CASES: dict[str, dict[str, Callable[[], Any]]] = {
     "placement": {
         "100,000 stages in networks of 20": partial(placement_cases.layered, 1, 5_000, 4, 5),
         "20,000 stages in ten layers": partial(placement_cases.layered, 1, 1, 10, 2_000),
-        "2,000 stages, nothing expedited": lambda: replace(placement_cases.factory(0, 2_000), shortages="delayed"),
+        "2,000 stages, nothing expedited": lambda: replace(
+            placement_cases.factory(0, 2_000), shortages=Shortages.DELAYED
+        ),
     },
     "design": {
         "200 DCs, 1,000 markets": partial(design_cases.on_a_map, 0, 20, 200, 1_000, expected_lead_time=5),

@@ -14,12 +14,12 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from numbers import Real
 from operator import attrgetter
 from types import NoneType
 from typing import Annotated, Any, NamedTuple, TypedDict, TypeGuard, TypeVar, get_args, get_type_hints
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint.solving import Fault
 
 Record = TypeVar("Record")
@@ -31,7 +31,7 @@ LONGEST = 10_000
 _NEARLY_ALL = 1 - 1e-12
 
 
-@dataclass(frozen=True)
+@frozen
 class Range:
     """From `minimum`, or from just `above` it, up to `maximum`. A `level` is a share that stays below 100%."""
 

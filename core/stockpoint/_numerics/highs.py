@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import highspy
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Floats
 from stockpoint.solving import Clock
 
@@ -18,7 +18,7 @@ _FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
 _SECONDS_BETWEEN_POLLS, _SECONDS_TO_END = 0.05, 0.2
 
 
-@dataclass(frozen=True)
+@frozen
 class Outcome:
     """How a minimisation ended. `cost` is None without a feasible point; `bound` is -inf where none is known.
 

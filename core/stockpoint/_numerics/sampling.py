@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Floats
 from stockpoint._numerics.special import stdtrit
 
 CONFIDENCE = 0.95
 
 
-@dataclass(frozen=True)
+@frozen
 class Estimate:
     """A simulated mean and the half-width of its 95% confidence interval."""
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
+from stockpoint._inputs.frozen import frozen
 from stockpoint.capacity.conflicts import shortfall
 from stockpoint.capacity.curves import curves_in_time
 from stockpoint.capacity.plan import Plan
@@ -17,7 +16,7 @@ _PLACEMENT_SHARE = 0.02
 """The part of the gap that each stock placement may leave open."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Sequential:
     """Several sets of capacities may tie for the least WIP cost, and still differ in what their stock then costs.
 

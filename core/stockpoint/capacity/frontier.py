@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint.capacity.conflicts import budget_range
 from stockpoint.capacity.curves import curves_in_time
 from stockpoint.capacity.plan import Plan
@@ -23,7 +24,7 @@ _MORE_HEADROOM = (0.05, 0.25, 1.0)
 _MORE_STORAGE = (0.1, 0.25, 0.5)
 
 
-@dataclass(frozen=True)
+@frozen
 class Worth:
     """Raising one `limit` by `extra` saves `saving` a period. Where it is `enough`, no more would save anything."""
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from enum import StrEnum
 from typing import TYPE_CHECKING, Literal
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._inputs.spellings import check_choice
 from stockpoint.solving import Fault
 
@@ -25,7 +25,7 @@ class Placement(StrEnum):
     """The warehouse covers part of its replenishment time, and the retailer the rest."""
 
 
-@dataclass(frozen=True)
+@frozen
 class WorkcenterPlan:
     """`spend` is the workcenter's part of the budget."""
 
@@ -37,7 +37,7 @@ class WorkcenterPlan:
     spend: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Stock:
     """One product at the warehouse or at the retailer. `on_hand` and `expedited` are a period's expected units."""
 
@@ -51,7 +51,7 @@ class Stock:
     expediting_cost: float
 
 
-@dataclass(frozen=True)
+@frozen
 class ProductPlan:
     """`wip` is in units, `storage` is the volume of the warehouse's base stock, and costs are per period."""
 
@@ -69,7 +69,7 @@ class ProductPlan:
         return self.wip_cost + sum(s.holding_cost + s.expediting_cost for s in (self.warehouse, self.retailer))
 
 
-@dataclass(frozen=True)
+@frozen
 class Plan:
     """Workcenters and products in the problem's order. The budget is a limit, and no part of `cost`.
 

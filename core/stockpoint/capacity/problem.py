@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
 from stockpoint._inputs.frames import FrameReader
+from stockpoint._inputs.frozen import frozen
 from stockpoint._inputs.ranges import Limit, Range, range_faults
 from stockpoint.capacity.faults import record_faults
 from stockpoint.capacity.frames import read_products, read_workcenters
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True)
+@frozen
 class Problem:
     """How much capacity each workcenter should get, and where each product's stock should sit.
 

@@ -7,11 +7,12 @@ so a unit's cycle time, counted from the order's arrival, includes the half peri
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint._numerics.spline import monotone_spline
 
@@ -23,7 +24,7 @@ _STEP = 1.35
 _LEAST_POINTS = 6
 
 
-@dataclass(frozen=True)
+@frozen
 class Orders:
     """The units ordered in each period, and the work that they bring, in average units."""
 
@@ -68,7 +69,7 @@ class Orders:
         return self.units * (done[:-1] + done[1:]) / 2
 
 
-@dataclass(frozen=True)
+@frozen
 class SimulatedCurve:
     """The on-time percentile of cycle time at rising amounts of spare capacity."""
 

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint.capacity import thresholds
 from stockpoint.capacity.plan import Placement, Plan, ProductPlan
 from stockpoint.capacity.problem import Problem
 from stockpoint.capacity.stocks import Stocks
 
 
-@dataclass(frozen=True)
+@frozen
 class Reason:
     """One product against its thresholds, with the other products' stocks held as planned.
 

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from enum import StrEnum
 from typing import Annotated
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._inputs.ranges import LONGEST, Amount, Level, Range, Time, WholeLimit, WholeTime
 
 USUAL_LONGEST = 1_000
@@ -22,7 +23,7 @@ class LeadTimeModel(StrEnum):
     SIMULATED = "simulated"
 
 
-@dataclass(frozen=True)
+@frozen
 class Workcenter:
     """A resource whose lead time falls as it gets more capacity, at `capacity_cost` for each unit a period.
 
@@ -52,7 +53,7 @@ class Workcenter:
         return int(min(self.max_lead_time or usual, LONGEST))
 
 
-@dataclass(frozen=True)
+@frozen
 class CurvePoint:
     """One point of a workcenter's `curve`, as a row of a table."""
 
@@ -61,7 +62,7 @@ class CurvePoint:
     lead_time: Time
 
 
-@dataclass(frozen=True)
+@frozen
 class Product:
     """A product that flows from its workcenter through the warehouse to the retailer.
 

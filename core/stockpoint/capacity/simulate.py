@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from numbers import Integral
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Floats
 from stockpoint._numerics.sampling import Estimate, margins
 from stockpoint.capacity.plan import Plan, ProductPlan, Stock
@@ -38,7 +38,7 @@ _SETTLING = 200
 _COSTS = ("WIP", "Warehouse holding", "Warehouse expediting", "Retailer holding", "Retailer expediting")
 
 
-@dataclass(frozen=True)
+@frozen
 class SimulatedStock:
     """The share of periods with no shortage (None where no stock is held), and a period's average units."""
 
@@ -47,7 +47,7 @@ class SimulatedStock:
     on_hand: Estimate
 
 
-@dataclass(frozen=True)
+@frozen
 class SimulatedProduct:
     product: str
     wip: Estimate
@@ -56,7 +56,7 @@ class SimulatedProduct:
     cost: Estimate
 
 
-@dataclass(frozen=True)
+@frozen
 class SimulatedWorkcenter:
     """The share of units done within the lead time, and the units a period that are not."""
 
@@ -65,7 +65,7 @@ class SimulatedWorkcenter:
     expedited: Estimate
 
 
-@dataclass(frozen=True)
+@frozen
 class Simulation:
     """Means over independent runs, each with its 95% confidence interval. `costs` are named as the plan's."""
 

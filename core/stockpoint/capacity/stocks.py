@@ -6,12 +6,12 @@ The retailer covers the rest of the span, and the part of its own lead time that
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._inputs.ranges import LONGEST
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint._numerics.losses import normal_loss
@@ -23,7 +23,7 @@ _ANY_WAIT = 4 * LONGEST
 """No product can take longer than its four times at their longest."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Echelon:
     """The warehouse or the retailer, with an entry for each product.
 

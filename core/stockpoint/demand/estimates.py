@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Flags, Floats, Ints
 
 SPARSE = 1.32
@@ -23,7 +24,7 @@ FEW_DEMANDS = 5
 _STD_DEVS_A_MEDIAN_DEVIATION, _STD_DEVS_A_MEAN_DEVIATION = 1.4826, 1.2533
 
 
-@dataclass(frozen=True)
+@frozen
 class DemandEstimate:
     """With forecasts, `std_dev` is their root mean squared error, and `bias` their mean excess over demand.
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import datetime
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from operator import attrgetter
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._inputs.ranges import Amount, range_faults
 from stockpoint._numerics.special import chdtr, chdtrc
 from stockpoint.parts.records import DAYS_PER_YEAR, Demand
@@ -23,7 +23,7 @@ _LUMPY, _REGULAR = 1.5, 0.5
 """Demand is far from Poisson if its variance over its mean is outside these, and could hardly be so by chance."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Call:
     """One customer's call for some units of a part."""
 
@@ -33,7 +33,7 @@ class Call:
     quantity: Amount = 1.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Fit:
     """How one part's calls compare with Poisson demand, for which both figures are 1.
 
@@ -50,7 +50,7 @@ class Fit:
     verdict: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Rates:
     """Each customer's yearly demand for each part, over a history of so many `days`, and each part's fit."""
 

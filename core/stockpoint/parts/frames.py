@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from stockpoint._inputs.faults import repeat_faults
 from stockpoint._inputs.frames import FrameReader
+from stockpoint._inputs.frozen import frozen
 from stockpoint.parts.records import CUSTOMER, FACILITY, ROLES, Customer, Demand, Facility, Lane, Target
 from stockpoint.solving import Fault
 
@@ -19,7 +19,7 @@ Row = Mapping[str, Any]
 """The filled cells of one row, by field."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Tables:
     """A row of `costs` or `targets` that names no part holds for every part that has no row of its own."""
 

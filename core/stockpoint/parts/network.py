@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Flags, Floats, Ints
 from stockpoint._numerics.special import pdtr
 from stockpoint.parts.problem import Problem
@@ -106,7 +107,7 @@ class Part(NamedTuple):
         return float(self.cost[used] @ (shares * self.demand)[used])
 
 
-@dataclass(frozen=True)
+@frozen
 class Supply:
     """A plan for one part: stock by facility, shares by facility and customer, and its holding and transport cost."""
 
@@ -129,7 +130,7 @@ class Supply:
         return shares
 
 
-@dataclass(frozen=True)
+@frozen
 class Names:
     """What a part's rows and columns stand for. `scope` is the share of demand that each target is about."""
 
@@ -168,7 +169,7 @@ class Quota(NamedTuple):
         return np.where(opened.sum(axis=-1) > self.number, np.inf, opened @ prices)
 
 
-@dataclass(frozen=True)
+@frozen
 class Network:
     """All parts. `fixed` is 0 where a facility is forced open, and `sunk` is what those cost."""
 

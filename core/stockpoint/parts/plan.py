@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, field, fields
 from typing import TYPE_CHECKING, Literal
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint.parts.records import Target
 from stockpoint.solving import Fault, Status
 
@@ -16,7 +17,7 @@ SERVICE_TOLERANCE = 1e-11
 """A target missed by less than this is missed by floating-point noise."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Costs:
     """A year's cost by component."""
 
@@ -29,7 +30,7 @@ class Costs:
         return self.fixed + self.transport + self.holding
 
 
-@dataclass(frozen=True)
+@frozen
 class Stocking:
     """One part at one facility. `demand` is all that it is given in a year, inside a window or not."""
 
@@ -47,7 +48,7 @@ class Stocking:
         return max(self.base_stock - self.lead_time_demand, 0.0)
 
 
-@dataclass(frozen=True)
+@frozen
 class Assignment:
     """The `share` of a customer's demand for a part that one facility serves, with its yearly units and cost."""
 
@@ -60,7 +61,7 @@ class Assignment:
     transport_cost: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Service:
     """How a target fares. Of its yearly `demand`, a share is `in_window`, and a share `achieved` from stock too."""
 
@@ -74,7 +75,7 @@ class Service:
         return self.achieved >= self.target.service_level - SERVICE_TOLERANCE
 
 
-@dataclass(frozen=True)
+@frozen
 class Decoupled:
     """The network chosen as if every facility had `assumed_fill_rate`, and then stocked on true fill rates.
 
@@ -90,7 +91,7 @@ class Decoupled:
     reason: str = ""
 
 
-@dataclass(frozen=True)
+@frozen
 class Plan:
     """What `evaluate` makes of stock levels and shares. `violations` lists the targets and rules that they break.
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint.parts.faults import find_faults
 from stockpoint.parts.frames import read_records, read_sheets
 from stockpoint.parts.records import Statement
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True)
+@frozen
 class Problem(Statement):
     """Equations (14) to (23) of the paper, with any number of windows and regions.
 

@@ -8,10 +8,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from functools import cached_property
 from typing import Annotated
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._inputs.ranges import Amount, Limit, Range, Time
 from stockpoint._numerics.arrays import Floats
 from stockpoint.geography import Roads, made_lengths, makes_lanes
@@ -21,7 +22,7 @@ DAYS_PER_YEAR = 365
 FACILITY, CUSTOMER = ROLES = "Facility", "Customer"
 
 
-@dataclass(frozen=True)
+@frozen
 class PartTerms:
     """The figures that a facility may give for each part, with their ranges."""
 
@@ -29,7 +30,7 @@ class PartTerms:
     holding_cost: Amount
 
 
-@dataclass(frozen=True)
+@frozen
 class Facility:
     """A candidate depot. `open` forces it open or shut; None leaves that to the solver.
 
@@ -50,7 +51,7 @@ class Facility:
         return self.open is not None and not self.open
 
 
-@dataclass(frozen=True)
+@frozen
 class Customer:
     """A site that needs parts."""
 
@@ -61,7 +62,7 @@ class Customer:
     longitude: float | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Lane:
     """A way to ship. A lane for one `part` takes the place of the lane for all parts between the same two ends."""
 
@@ -76,7 +77,7 @@ class Lane:
         return (self.facility, self.customer, *([] if self.part is None else [self.part]))
 
 
-@dataclass(frozen=True)
+@frozen
 class Demand:
     """A customer's Poisson demand for a part."""
 
@@ -85,7 +86,7 @@ class Demand:
     mean: Amount
 
 
-@dataclass(frozen=True)
+@frozen
 class Target:
     """The share of a part's demand, in one `region` or everywhere, that must arrive from stock within `window`."""
 
@@ -107,7 +108,7 @@ class Target:
         return Fault(message, self.key, field)
 
 
-@dataclass(frozen=True)
+@frozen
 class Statement(Roads):
     """All that a problem states, not yet checked. `Problem` says what each field means."""
 

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Floats
 from stockpoint._numerics.sampling import Estimate, margins
 from stockpoint.parts.plan import Assignment, Plan, Stocking
@@ -29,7 +30,7 @@ _FAILURES = 400_000
 _ALL_FAILURES = 20_000_000
 
 
-@dataclass(frozen=True)
+@frozen
 class StockResult:
     """One part at one facility. `wait` is the mean hours until a unit is there, over all failures."""
 
@@ -39,7 +40,7 @@ class StockResult:
     wait: Estimate
 
 
-@dataclass(frozen=True)
+@frozen
 class ServiceResult:
     """`from_stock` is the share in time as the model counts it. `on_time` adds those that waited and still made it."""
 
@@ -48,7 +49,7 @@ class ServiceResult:
     on_time: Estimate
 
 
-@dataclass(frozen=True)
+@frozen
 class Simulation:
     """What `failures` simulated failures met. A facility or region that saw none has no result."""
 

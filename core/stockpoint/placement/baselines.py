@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint.placement.conflicts import find_conflicts
 from stockpoint.placement.evaluate import evaluate
 from stockpoint.placement.modelling import stock_model
@@ -15,7 +16,7 @@ from stockpoint.placement.solve import solve
 from stockpoint.solving import InvalidProblem, Limits
 
 
-@dataclass(frozen=True)
+@frozen
 class Baselines:
     """Two rules of thumb.
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._inputs.spellings import check_choice
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint.placement.forecast.by_period import StockByPeriod
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True)
+@frozen
 class Target:
     """The level that a stage orders up to in one `period` of a `cycle` of periods, which are counted from 0."""
 
@@ -30,7 +31,7 @@ class Target:
     safety_stock: float
 
 
-@dataclass(frozen=True)
+@frozen
 class StagePlan:
     """One stage of a plan. `Plan` explains the fields."""
 

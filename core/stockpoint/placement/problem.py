@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
+from dataclasses import field, fields
 from typing import TYPE_CHECKING, Any
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint.demand.history import History
 from stockpoint.placement.forecast.demands import all_demands, filled_from_history
 from stockpoint.placement.frames import read_frames
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 __all__ = ["Arc", "Demand", "Distribution", "Policy", "Problem", "ReviewModel", "Stage"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Problem(Inputs):
     """A guaranteed-service supply chain (Graves and Willems 2000): any acyclic network, connected or not.
 

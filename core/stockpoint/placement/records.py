@@ -10,6 +10,7 @@ from dataclasses import KW_ONLY, dataclass
 from enum import StrEnum
 from typing import Annotated
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._inputs.ranges import LARGEST, Amount, Level, Limit, Range, Time, WholeLimit, WholeTime
 from stockpoint.demand.history import History
 
@@ -170,7 +171,7 @@ class Demand:
     cycle_service_level: Level | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Inputs:
     """The records and settings of a `Problem`, which explains them, before they are checked."""
 

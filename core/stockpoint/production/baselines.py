@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
+from stockpoint._inputs.frozen import frozen
 from stockpoint.production.evaluate import evaluate
 from stockpoint.production.plan import Plan
 from stockpoint.production.problem import Problem
@@ -11,7 +10,7 @@ from stockpoint.production.solve import solve
 from stockpoint.solving import Clock, Limits, Solution, Status
 
 
-@dataclass(frozen=True)
+@frozen
 class Rivals:
     """`certain` is the plan made on mean demand as it looks on paper, and `on_mean` is the same under uncertainty.
 

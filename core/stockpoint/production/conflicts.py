@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics import highs as _highs
 from stockpoint._numerics.special import ndtr, ndtri
 from stockpoint.production import normal
@@ -25,7 +25,7 @@ _NAMED = 5
 """The most names that one message lists."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Reach:
     """A service level that can be met, or None if none was found. It is `proven` if no higher one can."""
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TYPE_CHECKING, Literal
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._inputs.spellings import check_choice
 from stockpoint.production.stock import ClosingStock
 from stockpoint.production.supply import Supply
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True)
+@frozen
 class Decisions:
     """What is committed before demand is known. Anything left out is zero.
 
@@ -27,7 +28,7 @@ class Decisions:
     shipped: Mapping[tuple[str, str, str], float] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@frozen
 class Costs:
     """A plan's cost by component. The first four are committed, and the last four are expected values."""
 
@@ -55,7 +56,7 @@ class Costs:
         return self.production + self.supply
 
 
-@dataclass(frozen=True)
+@frozen
 class Plan:
     """Decisions as `evaluate` finds them.
 

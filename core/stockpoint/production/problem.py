@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from graphlib import TopologicalSorter
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from stockpoint._inputs.frames import FrameReader
+from stockpoint._inputs.frozen import frozen
 from stockpoint._inputs.ranges import AnyLevel, range_faults
 from stockpoint.production.faults import record_faults
 from stockpoint.production.records import Arc, Component, Demand, Line, Product, Route, Stocking, Tables
@@ -26,7 +27,7 @@ class _OfProduct(Protocol):
 _RecordT = TypeVar("_RecordT", bound=_OfProduct)
 
 
-@dataclass(frozen=True)
+@frozen
 class Problem:
     """What to make where, before demand is known. Raises `InvalidProblem` with every fault found.
 

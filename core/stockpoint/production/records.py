@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._inputs.ranges import AnyLevel, Limit, Range
 
 LARGEST_FIGURE = 1e12
@@ -16,7 +16,7 @@ SLOWEST_RATE = 1e-9
 Figure = Annotated[float, Range(maximum=LARGEST_FIGURE)]
 
 
-@dataclass(frozen=True)
+@frozen
 class Product:
     """A finished good, an intermediate or a raw material. One with no `family` is a family of its own."""
 
@@ -24,7 +24,7 @@ class Product:
     family: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Line:
     """One family on one line.
 
@@ -52,7 +52,7 @@ class Line:
         return max(0.0, min(own, min(self.available_time, LARGEST_FIGURE) - self.setup_time))
 
 
-@dataclass(frozen=True)
+@frozen
 class Route:
     """A way to make a product: `rate` units in each unit of line time, at `unit_cost` besides its components."""
 
@@ -67,7 +67,7 @@ class Route:
         return self.product, self.site, self.line
 
 
-@dataclass(frozen=True)
+@frozen
 class Demand:
     """Normal demand, with a draw below zero counted as none. `service_level` replaces the problem's."""
 
@@ -78,7 +78,7 @@ class Demand:
     service_level: AnyLevel | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Stocking:
     """A site's terms for a product. Without them the site can make, use and pass it on, but not keep or sell it.
 
@@ -101,7 +101,7 @@ class Stocking:
         return self.product, self.site
 
 
-@dataclass(frozen=True)
+@frozen
 class Component:
     """Making a unit of `product` uses `units` of `component` at the same site."""
 
@@ -110,7 +110,7 @@ class Component:
     units: Figure = 1.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Arc:
     """A lane between sites, used before demand is known. One that names a `product` replaces the general one."""
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Floats
 from stockpoint._numerics.sampling import Estimate, margins
 from stockpoint.production.evaluate import evaluate
@@ -26,7 +26,7 @@ _BATCHES = 50
 """The samples are drawn in this many batches, whose means give the confidence intervals."""
 
 
-@dataclass(frozen=True)
+@frozen
 class SimulatedStock:
     """Closing stock of one product at one site."""
 
@@ -35,7 +35,7 @@ class SimulatedStock:
     chance_empty: Estimate
 
 
-@dataclass(frozen=True)
+@frozen
 class Simulation:
     """Sampled figures with 95% confidence intervals. `costs` are by sample and `stock` by (product, site)."""
 

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Floats
 from stockpoint._numerics.losses import normal_density
 from stockpoint._numerics.special import ndtr, ndtri
 from stockpoint.production import normal
 
 
-@dataclass(frozen=True)
+@frozen
 class ClosingStock:
     """Stock as a falling function of normal demand.
 

@@ -10,14 +10,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint.production import normal
 from stockpoint.production.records import Demand, Stocking
 from stockpoint.production.stock import ClosingStock
 
 
-@dataclass(frozen=True)
+@frozen
 class Tranche:
     """Stock that ships at one net `unit_cost`, as demand rises from `start`. A `start` of None means never."""
 
@@ -40,7 +40,7 @@ def ships(unit_cost: float, demand: Demand | None) -> bool:
     return demand is not None and unit_cost <= demand.lost_sale_cost * (1 + 1e-11)
 
 
-@dataclass(frozen=True)
+@frozen
 class Supply:
     """One product's stock by site before demand, and its tranches in shipping order."""
 

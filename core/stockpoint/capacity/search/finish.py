@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import highspy
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics import highs as _highs
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint._numerics.rows import Rows
@@ -22,7 +22,7 @@ _COST_SCALE = 1e4
 """What the best plan's distance from the linear bound counts as, so that HiGHS's tolerances mean the same always."""
 
 
-@dataclass(frozen=True)
+@frozen
 class _Columns:
     """The open options, each with its products at the relaxation's net times, and the moves away from those.
 

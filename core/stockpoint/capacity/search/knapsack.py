@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint.capacity.evaluate import NOISE
 from stockpoint.solving import Clock
@@ -32,7 +32,7 @@ def fits(weights: Floats, limit: float) -> bool:
     return math.fsum(weights.tolist()) <= limit * (1 + NOISE)
 
 
-@dataclass(frozen=True)
+@frozen
 class Groups:
     """Items laid end to end, group after group. No group is empty, and each begins with its lightest item."""
 
@@ -59,7 +59,7 @@ class Groups:
         return values - np.repeat(self.least(values), self.sizes)
 
 
-@dataclass(frozen=True)
+@frozen
 class Packing:
     """The chosen items, a bound on every choice's cost, and the price of weight that gives the best linear bound."""
 

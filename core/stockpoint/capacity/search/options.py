@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint.capacity.conflicts import budget_range
 from stockpoint.capacity.curves import Curve
@@ -22,7 +22,7 @@ _QUICK = 500_000
 """So many entries of the tables are built whatever the clock says, so that a modest problem always gets a plan."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Choice:
     """An option for each workcenter and a warehouse net time for each product, within both limits."""
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Flags, Ints
 from stockpoint.parts.network import Network, Part, Supply
 from stockpoint.parts.search.allocation import Allocation
@@ -21,7 +21,7 @@ GAP = 1e-5
 _SEED_STEPS = 20
 
 
-@dataclass(frozen=True)
+@frozen
 class Coverage:
     """Every part's allocation. `stock` is 1 at the facilities in use, and `cost` is transport."""
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from itertools import zip_longest
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint.placement.analysis.what_if import WhatIf
 from stockpoint.placement.evaluate import numbered
@@ -26,7 +26,7 @@ _SHARE_TO_PRICE = 0.25
 """The share of the time for finishing cost tables that a solve had no time for."""
 
 
-@dataclass(frozen=True)
+@frozen
 class StockReason:
     """A stage's safety stock, split between the variability of demand, that of its lead time, and its customers' lots.
 
@@ -45,7 +45,7 @@ class StockReason:
     estimate: bool
 
 
-@dataclass(frozen=True)
+@frozen
 class LeadTimeSaving:
     """How much less the plan would cost a year if this lead time were one period shorter. Pipeline stock is left out.
 
@@ -58,7 +58,7 @@ class LeadTimeSaving:
     estimate: bool
 
 
-@dataclass(frozen=True)
+@frozen
 class Explanation:
     """The stages with safety stock, dearest first, and the lead times of a period or more, largest saving first."""
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint.placement.evaluate import evaluate
 from stockpoint.placement.plan import Plan
 from stockpoint.placement.problem import Problem
@@ -12,7 +13,7 @@ from stockpoint.placement.solve import solve
 from stockpoint.solving import InvalidProblem, Limits
 
 
-@dataclass(frozen=True)
+@frozen
 class Shortcut:
     """`claimed` is the shortcut's best plan by its own sums, which have no cycle stock from reviews.
 

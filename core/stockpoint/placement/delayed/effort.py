@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Floats
 from stockpoint.placement.delayed.parts import Part
 from stockpoint.placement.delayed.paths import Course
@@ -48,7 +48,7 @@ BATCHES = 20
 """A margin comes from at least so many batches of periods."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Stretch:
     """A long simulation, as `count` independent paths of so many `periods`."""
 
@@ -60,7 +60,7 @@ class Stretch:
         return -(-BATCHES // self.count)
 
 
-@dataclass(frozen=True)
+@frozen
 class Effort:
     """The work for one part of so many `stages` simulated in all. A `share` under 1 is quicker and rougher."""
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint.placement.network.chain import Demands
 from stockpoint.placement.records import Distribution
@@ -23,7 +23,7 @@ class DemandDraws(Protocol):
         """A row for each of some `rows` of the problem's demands, and a column for each of some periods in a row."""
 
 
-@dataclass(frozen=True)
+@frozen
 class SteadyDraws:
     """Each demand from its own distribution, independently of the others and of other periods."""
 

@@ -34,7 +34,7 @@ def added(first: Outcomes, second: Outcomes) -> Outcomes:
     return Outcomes(*total[:, :, :width])
 
 
-def _add_all_outcomes(first: Outcomes, second: Outcomes, band_tops: Floats, _: Floats, total: Outcomes) -> int:
+def _add_all_outcomes(first: Outcomes, second: Outcomes, band_tops: Floats, cells: Floats, total: Outcomes) -> int:
     chances = first.chance[:, :, None] * second.chance[:, None, :]
     row, one, other = np.nonzero(chances > NEGLIGIBLE)
     mean, variance = (ours[row, one] + theirs[row, other] for ours, theirs in zip(first[1:], second[1:], strict=True))
@@ -42,14 +42,14 @@ def _add_all_outcomes(first: Outcomes, second: Outcomes, band_tops: Floats, _: F
     low, extent = first_low + second_low, first_high - first_low + second_high - second_low
     cell_width = np.where(extent > 0, extent / (_CELLS - 1), 1.0)
     cell = 2 * ((mean - low[row]) / cell_width[row] + _CELL_EDGE).astype(np.int64) + (variance > 0)
-    row, cells = _merged_by(row, cell, Outcomes(chances[row, one, other], mean, variance))
+    row, filled_cells = _merged_by(row, cell, Outcomes(chances[row, one, other], mean, variance))
 
     filled = np.bincount(row)[row]
-    chance, place = cells.chance / np.bincount(row, cells.chance)[row], _places(row)
+    chance, place = filled_cells.chance / np.bincount(row, filled_cells.chance)[row], _places(row)
     by_row = np.zeros((len(chances), filled.max(initial=0)))
     by_row[row, place] = chance
     band = np.searchsorted(band_tops, by_row.cumsum(axis=1)[row, place] - chance / 2)
-    row, sums = _merged_by(row, np.where(filled <= MOST_OUTCOMES, place, band), cells._replace(chance=chance))
+    row, sums = _merged_by(row, np.where(filled <= MOST_OUTCOMES, place, band), filled_cells._replace(chance=chance))
     column = _places(row)
     for values, found in zip(total, sums, strict=True):
         values[row, column] = found
@@ -80,7 +80,7 @@ def _merged_by(row: Ints, cell: Ints, outcomes: Outcomes) -> tuple[Ints, Outcome
     apart *= (np.abs(apart) > 1e-9 * np.abs(outcomes.mean)) | (wider != 0)
     shift = np.bincount(group, share * apart)
     spread = np.bincount(group, share * (wider + (apart - shift[group]) ** 2))
-    return row[first], Outcomes(chance, mean + shift, variance + spread)
+    return row[first], Outcomes(chance.astype(float), mean + shift, variance + spread)
 
 
 @uncompiled_as(_add_all_outcomes)

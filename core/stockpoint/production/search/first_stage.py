@@ -9,9 +9,9 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from typing import Any
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Floats
 from stockpoint.production.plan import Decisions
 from stockpoint.production.problem import Index
@@ -24,7 +24,7 @@ _NOISE = 1e-8
 _PAUSE_EVERY = 1_000
 
 
-@dataclass(frozen=True)
+@frozen
 class TrancheVariable:
     """The lots that a site holds above its safety stock, or within it."""
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import highspy
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics import highs as _highs
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint._numerics.rows import Rows
@@ -16,7 +16,7 @@ from stockpoint.production.search.relaxation import Unsolved
 from stockpoint.solving import Clock, Interrupted
 
 
-@dataclass(frozen=True)
+@frozen
 class Proposal:
     """A point of one block. `pattern` is its binaries, or None where some are fractional."""
 

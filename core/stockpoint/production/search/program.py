@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Flags, Floats, Ints
 from stockpoint._numerics.graphs import connected_parts
 from stockpoint._numerics.rows import Rows
@@ -16,7 +17,7 @@ from stockpoint.production import normal
 _BROKEN = 1e-6
 
 
-@dataclass(frozen=True)
+@frozen
 class Losses:
     """Convex terms: column `loss` is at least `weight` times the expected demand in excess of column `quantity`."""
 
@@ -33,7 +34,7 @@ class Losses:
         return Losses(self.quantity[which], self.loss[which], self.mean[which], self.std_dev[which], self.weight[which])
 
 
-@dataclass(frozen=True)
+@frozen
 class Program:
     """Minimise `cost` @ x plus each block's `fixed_cost`, with 0 <= x <= `upper` and `least` <= `rows` @ x <= `most`.
 

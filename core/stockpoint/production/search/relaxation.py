@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import highspy
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics import highs as _highs
 from stockpoint._numerics.arrays import Floats
 from stockpoint.production import normal
@@ -26,7 +26,7 @@ class Unsolved(Exception):
     """HiGHS found no optimum of a relaxation: it is unbounded, or numerically too hard."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Point:
     """An optimum of the relaxation: its objective `bound`, and its `values` and `cost` with the losses made true."""
 

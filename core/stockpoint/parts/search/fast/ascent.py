@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Floats
 from stockpoint.parts.network import Part
 
@@ -26,7 +26,7 @@ _OVERSHOOT = 0.01
 """Steps aim at the best plan's cost, or this share past the cutoff if that is lower."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Aims:
     """An ascent ends at a bound of `cutoff`, or when `stop` says so. `cost` is that of the best plan."""
 

@@ -10,11 +10,12 @@ import heapq
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Flags, Floats
 from stockpoint.parts.search.fast.ascent import Aims, Trial, climb
 from stockpoint.parts.search.fast.bound import Blend, choose, first_duals, offers_at
@@ -28,7 +29,7 @@ _FIRST_EFFORT = 6000
 """Steps of each part's search on a network, the first time. Each further time gets four times as many."""
 
 
-@dataclass(frozen=True)
+@frozen
 class _Node:
     bound: float
     duals: Floats

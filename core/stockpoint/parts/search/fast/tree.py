@@ -9,11 +9,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Floats
 from stockpoint.parts.network import Part, Quota, Supply
 from stockpoint.parts.search.allocation import Allocation
@@ -31,7 +32,7 @@ _LANE_STAKE = 0.05
 """The share of its cost that a customer whom the relaxation splits is guessed to add once it is whole."""
 
 
-@dataclass(frozen=True)
+@frozen
 class _Node:
     """`barred` are lanes, as (facility, customer), that may not be used. A `leaf` has every stock level settled.
 
