@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import StrEnum
 from typing import Generic, TypeVar
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.waiting import WAITING
 
 ProblemT = TypeVar("ProblemT")
@@ -40,7 +41,7 @@ class Status(StrEnum):
     """The input has errors, so nothing was solved."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Fault:
     """Something wrong with a problem, in a planner's words: the cause and the remedy.
 
@@ -78,7 +79,7 @@ def relative_gap(cost: float | None, bound: float | None) -> float | None:
     return room / (abs(cost) or abs(bound))
 
 
-@dataclass(frozen=True)
+@frozen
 class Progress:
     """Where a solve stands."""
 
@@ -92,7 +93,7 @@ class Progress:
         return relative_gap(self.cost, self.bound)
 
 
-@dataclass(frozen=True)
+@frozen
 class Limits:
     """When a solve may stop, and whom it keeps informed.
 
@@ -106,7 +107,7 @@ class Limits:
     cancel: Callable[[], bool] | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Report:
     """How good a plan is: its cost, a lower bound on every plan's cost, and the solver time in seconds.
 
@@ -124,7 +125,7 @@ class Report:
         return relative_gap(self.cost, self.bound)
 
 
-@dataclass(frozen=True)
+@frozen
 class Solution(Generic[PlanT]):
     """The best plan found, or None with the `reasons` why there is none."""
 
@@ -133,7 +134,7 @@ class Solution(Generic[PlanT]):
     reasons: tuple[Fault, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class FrontierPoint(Generic[ProblemT, PlanT]):
     """One point of any model's frontier: the `problem` with its `target` in place, and that problem's solution."""
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._inputs.ranges import LONGEST, range_faults
 from stockpoint.design.lanes import TypedLanes
 from stockpoint.design.records import DC, DC_ROLE, MARKET, PLANT, ROLES, Market, Plant, Settings, stocks_markets
@@ -22,7 +22,7 @@ A_ROLE = {PLANT: "a plant", DC_ROLE: "a DC", MARKET: "a market"}
 _JOINED = {(PLANT, DC_ROLE), (DC_ROLE, MARKET)}
 
 
-@dataclass(frozen=True)
+@frozen
 class Stages:
     """A network's stages, by role."""
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from operator import attrgetter
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._inputs.ranges import range_faults
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint.design.records import Lane, Settings
@@ -82,7 +82,7 @@ class TypedLanes(tuple[Lane, ...]):
         return row[ends[:, 0]], column[ends[:, 1]]
 
 
-@dataclass(frozen=True)
+@frozen
 class Leg:
     """The lanes from plants to DCs, or from DCs to markets, by source and destination. NaN stands for no lane."""
 

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, fields
 from typing import TYPE_CHECKING, Literal
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint.solving import Fault
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True)
+@frozen
 class Costs:
     """A year's cost by component."""
 
@@ -29,7 +30,7 @@ class Costs:
         return sum(vars(self).values())
 
 
-@dataclass(frozen=True)
+@frozen
 class StagePlan:
     """An open DC or a market.
 
@@ -56,7 +57,7 @@ class StagePlan:
     cost: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Plan:
     """What `evaluate` makes of a network. `violations` lists the targets and rules that it breaks."""
 

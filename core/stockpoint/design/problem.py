@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint.design.faults import Stages, find_faults, speed_faults
 from stockpoint.design.frames import read_frames
 from stockpoint.design.lanes import Leg, TypedLanes
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True)
+@frozen
 class Problem(Settings):
     """Model P0 of You and Grossmann (2009) or, when `expected_lead_time` is set, their model Q1.
 

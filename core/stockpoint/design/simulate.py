@@ -8,11 +8,12 @@ of time, so it is one period picked at random from a long run. Trials are indepe
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Floats
 from stockpoint.design.plan import Plan
 from stockpoint.design.problem import Problem
@@ -28,7 +29,7 @@ _BATCHES = 50
 _DRAWS_AT_ONCE = 250_000
 
 
-@dataclass(frozen=True)
+@frozen
 class StageResult:
     """What an open DC or a market achieved.
 
@@ -45,7 +46,7 @@ class StageResult:
     delay: Estimate
 
 
-@dataclass(frozen=True)
+@frozen
 class Simulation:
     """A result for each of the plan's stages, in its order."""
 

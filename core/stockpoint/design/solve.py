@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Floats, Ints
 from stockpoint._numerics.jit import left_if
 from stockpoint.design.conflicts import cannot_be_packed, plain_conflicts, too_few_to_reach
@@ -18,7 +18,7 @@ from stockpoint.solving import Clock, Fault, Limits, Solution
 _CHECK_SECONDS = 5.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Start:
     """What one solve can hand to the next on the same stages: each market's DC, and the markets' prices."""
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Flags, Floats, Ints
 from stockpoint.design.search.ascent import Ascent
 from stockpoint.design.search.options import Arrays
@@ -19,7 +20,7 @@ _COUNT_SPLIT = 0.15
 """The same for the number of open DCs, which is tried first where DCs have capacities."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Node:
     """From `fewest` to `most` DCs are open. `lanes` holds (DC, market, whether that lane must be used or must not)."""
 

@@ -11,11 +11,11 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from stockpoint._inputs.frozen import frozen
 from stockpoint._numerics.arrays import Flags, Floats, Ints
 from stockpoint.design.conflicts import can_open, capacities
 from stockpoint.design.evaluate import INSTANT, evaluate
@@ -72,7 +72,7 @@ class _Route(NamedTuple):
     plant: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Options:
     """The arrays, with each option's plant and service time for the way back to a plan.
 
