@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -10,12 +11,11 @@ from stockpoint.solving import InvalidProblem
 from stockpoint_xl.immutable import immutable
 from stockpoint_xl.importing import meanings as m
 from stockpoint_xl.importing.matching import Layout
-from stockpoint_xl.importing.staging import Staged
+from stockpoint_xl.importing.staging import Staged, loose_name
 from stockpoint_xl.loading import Loaded, load
 from stockpoint_xl.studies.placement import STUDY
 from stockpoint_xl.tables import Address, Notice, Severity
-from stockpoint_xl.tables.cells import Cell, Cells, MemoryBook, is_empty
-from stockpoint_xl.tables.parsing.names import loose
+from stockpoint_xl.tables.cells import Cell, Cells, MemoryBook
 from stockpoint_xl.tables.problems import column_letters
 
 _STAGES, _HISTORY = "Stages", "Demand history"
@@ -84,7 +84,7 @@ def _leave_out(errors: Sequence[Notice], parts: Mapping[str, Staged], left_out: 
         extract, line, group = part.matching.extract, int(cell[2]) - 1, groups[id(part)]
         if line not in group or line in gone[id(part)]:
             continue
-        at = next(at for at in range(len(extract.cells.rows[line]) + 256) if column_letters(at) == cell[1])
+        at = _column_of(cell[1])
         lines = [line]
         if error.address.sheet == _HISTORY:  # a bad value there is reported only where it first stands
             bad = extract.cells.at(line, at)
@@ -93,7 +93,7 @@ def _leave_out(errors: Sequence[Notice], parts: Mapping[str, Staged], left_out: 
             whole_stage = error.address.sheet == _STAGES or part.matching.layout is not Layout.DOWN
             gone[id(part)].update(group[each] if whole_stage else [each])
             item = extract.cells.at(each, part.matching.at(m.ITEM) or 0)
-            left_out.append(BadRow(extract.address(each, at), item, error.message))
+            left_out.append(BadRow(extract.address(each, at), item, _reworded(error.message, parts)))
             if whole_stage:
                 broken.setdefault(_place(part, each), left_out[-1].place)
     items = parts[_STAGES]
@@ -108,13 +108,19 @@ def _leave_out(errors: Sequence[Notice], parts: Mapping[str, Staged], left_out: 
     return any(gone.values())
 
 
-def _name(cell: Cell) -> str:
-    return "" if is_empty(cell) else loose(" ".join(str(cell).split()))
+def _column_of(letters: str) -> int:
+    return next(at for at in itertools.count() if column_letters(at) == letters)
+
+
+def _reworded(message: str, parts: Mapping[str, Staged]) -> str:
+    """An extract has items, and no sheet named Stages."""
+    message = message.replace("the Stages sheet", f"the sheet {parts[_STAGES].matching.extract.sheet}")
+    return re.sub(r"^Stage\b", "Item", message)
 
 
 def _place(part: Staged, line: int) -> _Place:
     cells, columns = part.matching.extract.cells, map(part.matching.at, (m.ITEM, m.LOCATION))
-    item, location = ("" if at is None else _name(cells.at(line, at)) for at in columns)
+    item, location = ("" if at is None else loose_name(cells.at(line, at)) for at in columns)
     return item, location
 
 
@@ -128,7 +134,7 @@ def _linked(items: Staged, broken: Mapping[_Place, Address]) -> dict[int, Addres
         return {}
     lines = {_place(items, line): line for line in items.groups}
     neighbours: dict[_Place, list[_Place]] = {place: [] for place in lines}
-    for line, source in zip(items.groups, map(_name, items.column(column)), strict=True):
+    for line, source in zip(items.groups, map(loose_name, items.column(column)), strict=True):
         place = _place(items, line)
         if source and (supplier := (place[0], source)) in lines:
             neighbours[place].append(supplier)
@@ -148,6 +154,9 @@ def _in_the_extract(loaded: Loaded, parts: Mapping[str, Staged]) -> list[Notice]
         part = parts.get(address.sheet or "")
         if part is None or (address.sheet == _STAGES and part.matching.layout is Layout.NAMES_ACROSS):
             return Address()
-        return replace(address, sheet=part.matching.extract.sheet)
+        extract, cell = part.matching.extract, _CELL.fullmatch(address.cell or "")
+        return extract.address(int(cell[2]) - 1, _column_of(cell[1])) if cell else replace(address, sheet=extract.sheet)
 
-    return [replace(notice, address=moved(notice.address)) for notice in loaded.inputs.notices]
+    return [
+        Notice(each.severity, moved(each.address), _reworded(each.message, parts)) for each in loaded.inputs.notices
+    ]

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from stockpoint.solving import Report, Status
 from stockpoint_xl.immutable import immutable
-from stockpoint_xl.importing import choices, workbook
+from stockpoint_xl.importing import choices, doubts, joining, workbook
 from stockpoint_xl.importing import meanings as m
 from stockpoint_xl.importing.checking import BadRow, Checked, check
 from stockpoint_xl.importing.matching import Layout, Matching, Taken, column_named, match_columns, told
@@ -60,15 +61,20 @@ def import_extract(
     said = Inputs(Row(Rows(SETTINGS), -1))
     matchings = _tables(source, name, sheet, columns, like, said)
     said.notices += getattr(source, "notices", ())
-    main, master = matchings[0], matchings[-1]
-    span = choices.Span.of(main)
-    choices.settle_units(master, span)
+    main, master = matchings[0], joining.choose_master(matchings)
     if _lacks_essentials(main, said):
         return Imported(_result(matchings, said, "Nothing was imported."))
 
-    sales = stage(main, said)
-    items = sales if master is main else stage(master, said)
-    _take_the_rest(items, sales)
+    tables = [stage(each, said) for each in matchings]
+    sales, items = tables[0], next(each for each in tables if each.matching is master)
+    others = [each for each in tables if each is not items]
+    doubts.warn_of_units(tables, said)
+    for other in others if master.has(m.ITEM) else ():
+        joining.borrow(items, other, said)
+    span = choices.Span.of(main)
+    choices.settle_units(master, span)
+    doubts.warn_of_parts(items, said)
+    _take_the_rest(items, others)
     _tell_columns(matchings, said)
     usual = choices.defaults(items, main, span)
     given = choices.with_time_unit(choices.merged(choices.kept_settings(like) if like else {}, overrides), span)
@@ -100,7 +106,7 @@ def import_extract(
 def _tables(
     source: Book, name: str, sheet: str | None, columns: Mapping[str, str], like: Book | None, said: Inputs
 ) -> list[Matching]:
-    """The table with the demand, followed by a list of items if another sheet has the lead times or values it lacks."""
+    """The table with the demand, followed by any lists of items that say more."""
     names = list(source.sheet_names())
     if sheet is not None and sheet not in names:
         raise Refusal(f"{name} has no sheet {quoted(sheet)}. Choose {listed(map(quoted, names))}.")
@@ -114,15 +120,7 @@ def _tables(
         if all(column_named(extract, header) is None for extract in extracts):
             hint = did_you_mean(header, (label for extract in extracts for label in extract.labels.values()))
             raise Refusal(f"{name} has no column {quoted(header)}.{hint} Give its header or its letter.")
-    matchings = [match_columns(extract, _given(extract, columns, like)) for extract in extracts]
-    main = max(matchings, key=lambda each: (each.has_demand, len(each.taken) + len(each.extract.periods)))
-    chosen = [main]
-    if main.layout is not Layout.ITEMS and not (main.has(m.LEAD_TIME) or main.has(m.VALUE)):
-        lists = [each for each in matchings if each.layout is Layout.ITEMS and each.has(m.ITEM)]
-        chosen += [each for each in lists if each.has(m.LEAD_TIME) or each.has(m.VALUE)][:1]
-    if unread := [quoted(each.extract.sheet) for each in matchings if all(each is not used for used in chosen)]:
-        said.note(Address(), f"Not read: {listed(unread, 'and')}. To import another sheet, name it with --sheet.")
-    return chosen
+    return joining.choose_tables([match_columns(each, _given(each, columns, like)) for each in extracts], said)
 
 
 def _given(extract: Extract, columns: Mapping[str, str], like: Book | None) -> dict[int, Taken]:
@@ -130,7 +128,9 @@ def _given(extract: Extract, columns: Mapping[str, str], like: Book | None) -> d
     given: dict[int, Taken] = {}
     places = {plain(label): at for at, label in reversed(extract.labels.items())}
     earlier = [each for each in (entries(like) if like else ()) if plain(each.header) in places]
-    earlier = [each for each in earlier if each.letter.rpartition("!")[0] in ("", extract.sheet)]
+    sheets = Counter(each.letter.rpartition("!")[0] for each in earlier)  # a file's name may change by the month
+    same = extract.sheet if extract.sheet in sheets else max(sheets, key=sheets.__getitem__, default="")
+    earlier = [each for each in earlier if each.letter.rpartition("!")[0] == same]
     wishes = [(places[plain(each.header)], each.taken, "As in the earlier workbook.") for each in earlier]
     wishes += [(places[plain(e.header)], e.corrected, "You corrected it.") for e in earlier if e.corrected]
     wishes += [
@@ -158,17 +158,17 @@ def _lacks_essentials(main: Matching, said: Inputs) -> bool:
     return not said.ok
 
 
-def _take_the_rest(items: Staged, sales: Staged) -> None:
+def _take_the_rest(items: Staged, others: Sequence[Staged]) -> None:
     """Other columns come along if they say one thing about each item."""
     for at in items.matching.free():
         if items.matching.layout is Layout.NAMES_ACROSS or items.varies(at):
             items.matching.taken[at] = Taken(m.IGNORED, "It is not needed, and differs between an item's rows.")
         else:
             items.matching.taken[at] = Taken(m.OWN, "It is not needed for the plan, and is carried to Reorder rules.")
-    if sales is not items:
-        unused = [at for at in sales.stage_headers() if sales.matching.taken[at].meaning not in (m.ITEM, m.LOCATION)]
-        for at in [*sales.matching.free(), *unused]:
-            sales.matching.taken[at] = Taken(m.IGNORED, f"Items are described by {items.matching.extract.sheet}.")
+    for other in others:
+        unused = [at for at in other.stage_headers() if other.matching.taken[at].meaning not in (m.ITEM, m.LOCATION)]
+        for at in [*other.matching.free(), *unused]:
+            other.matching.taken[at] = Taken(m.IGNORED, f"Items are described by {items.matching.extract.sheet}.")
 
 
 def _tell_columns(matchings: Sequence[Matching], said: Inputs) -> None:
@@ -211,8 +211,10 @@ def _ask(lacking: Sequence[str], said: Inputs) -> None:
 
 
 def _tell_left_out(rows: Sequence[BadRow], said: Inputs) -> None:
-    for row in rows[:_BAD_ROWS_TOLD]:
-        said.warn(row.place, f"{row.why} The row is left out.")
+    counts, firsts = Counter(row.why for row in rows), {row.why: row for row in reversed(rows)}
+    for why, count in list(counts.items())[:_BAD_ROWS_TOLD]:
+        more = f", as are {count - 1:,} more like it" if count > 1 else ""
+        said.warn(firsts[why].place, f"{why} The row is left out{more}.")
     if len(rows) > _BAD_ROWS_TOLD:
         said.warn(Address(), f"{len(rows):,} rows are left out in all. The Left out sheet lists each by its cell.")
 
@@ -247,8 +249,10 @@ def _workbook(
     rows = {"Stages": workbook.stage_records(items, loaded), "History": workbook.history_records(loaded)}
     notes = {IMPORT: workbook.column_records(matchings)}
     if checked.left_out:
+        several = len(matchings) > 1 or bool(matchings[0].extract.more_rows)
         notes[workbook.LEFT_OUT] = [
-            {"Cell": row.place.cell, "Item": workbook.as_text(row.item), "Why": row.why} for row in checked.left_out
+            {"Cell": str(row.place) if several else row.place.cell, "Item": workbook.as_text(row.item), "Why": row.why}
+            for row in checked.left_out
         ]
     steps = (
         "On Import, check what each column was taken for. To change one, fill in Correct to and import again.",

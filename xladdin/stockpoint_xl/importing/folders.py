@@ -44,6 +44,18 @@ def _overridden(name: str, settings: Mapping[str, Any], overrides: Mapping[str, 
     return _typed(inputs.settings)
 
 
+def holds_extracts(book: FolderBook, overrides: Mapping[str, Cell]) -> bool:
+    """Whether a folder's files are an ERP system's own, and not a study's sheets."""
+    names = {plain(name) for name in book.sheet_names()}
+    if names & {plain("Settings"), plain("Stages")}:
+        return False
+    try:
+        loaded = load(book, overrides)
+    except Refusal:
+        return True
+    return not loaded.inputs.ok and (loaded.study is None or loaded.study.name == "Placement")
+
+
 def from_folder(book: FolderBook, overrides: Mapping[str, Cell]) -> bytes:
     """The study's template filled from CSV files that have passed their check. Other columns and files come along."""
     loaded = load(book, overrides)

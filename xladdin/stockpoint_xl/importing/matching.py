@@ -13,6 +13,7 @@ from stockpoint_xl.importing import meanings as m
 from stockpoint_xl.importing.meanings import claims_of
 from stockpoint_xl.importing.table import Extract, is_figure
 from stockpoint_xl.tables import Kind
+from stockpoint_xl.tables.cells import Cell
 from stockpoint_xl.tables.finding.furniture import total_of
 from stockpoint_xl.tables.parsing.values import NUMERIC
 from stockpoint_xl.tables.parsing.words import did_you_mean, listed, plain, quoted, unit_of, words_of
@@ -42,14 +43,20 @@ class Layout(Enum):
 
 @immutable
 class Taken:
-    """What a column is read as. A `guess` gets a warning. `unit` is the length of time that its figures count in."""
+    """What a column is read as. A `guess` gets a warning. `unit` is the length of time that its figures count in.
+
+    `only` has the movement types that the planner said are demand.
+    """
 
     meaning: str
     why: str
     unit: str = ""
     guess: bool = False
+    only: tuple[str, ...] = ()
 
     def __str__(self) -> str:
+        if self.only:
+            return f"{self.meaning} ({', '.join(self.only)})"
         per = "per " if self.meaning in (m.MEAN, m.STD_DEV, "Holding cost") else ""
         return f"{self.meaning} ({per}{self.unit}{'' if per else 's'})" if self.unit else self.meaning
 
@@ -73,7 +80,7 @@ class Matching:
     def has_demand(self) -> bool:
         return self.layout is not Layout.ITEMS or self.has(m.MEAN)
 
-    def keys(self) -> list[tuple[object, ...]]:
+    def keys(self) -> list[tuple[Cell, ...]]:
         """Each record's item and location, as typed."""
         columns = [self.extract.column(at) for name in (m.ITEM, m.LOCATION) if (at := self.at(name)) is not None]
         return list(zip(*columns, strict=True))
@@ -88,6 +95,9 @@ def told(text: str, why: str) -> Taken:
         choices = [*m.COLUMNS, m.OWN, m.IGNORED]
         hint = did_you_mean(text, choices) or f" Choose {listed(choices, most=len(choices))}."
         raise Refusal(f"{quoted(text)} is nothing that a column can be read as.{hint}")
+    if meaning == m.MOVEMENT:
+        kinds = text.partition("(")[2].strip().removesuffix(")").split(",")
+        return Taken(meaning, why, only=tuple(filter(None, map(str.strip, kinds))))
     return Taken(meaning, why, next(iter(lengths_in(unit_of(text))), ""))
 
 

@@ -19,8 +19,10 @@ LEAD_TIME, LEAD_TIME_UNIT, VALUE, PRICE_UNIT = "Lead time", "Lead time unit", "U
 MEAN, STD_DEV = "Mean", "Std dev"
 DATE, YEAR, MONTH, WEEK, DAY = "Period", "Year", "Month", "Week", "Day"
 QUANTITY, FORECAST, KIND = "Quantity", "Forecast", "Actual or forecast"
+MOVEMENT, STATUS = "Movement type", "Status"
 OWN, IGNORED = "Own column", "Left out"
 TIME_PARTS = (DATE, YEAR, MONTH, WEEK, DAY)
+STOCKS = ("On hand", "On order", "Current safety stock")
 
 ON_STAGES = {
     column.name: replace(column, required=False, expected=False)
@@ -36,7 +38,7 @@ COLUMNS = {
     PRICE_UNIT: Column(PRICE_UNIT, Kind.NUMBER, "", minimum=0),
     **{name: Column(name, Kind.PERIOD, "") for name in TIME_PARTS},
     **{name: Column(name, Kind.NUMBER, "") for name in (QUANTITY, FORECAST)},
-    KIND: Column(KIND, Kind.NAME, ""),
+    **{name: Column(name, Kind.NAME, "") for name in (KIND, MOVEMENT, STATUS)},
 }
 
 _ID = r"(id|no|nr|num|number|code|ref|ref no|reference|key|nummer|numero)"
@@ -101,7 +103,8 @@ _HEADERS = {
         rf"(actual |order |customer )?demand( {_COUNT})?|{_COUNT} demanded",
         rf"({_COUNT}|number of products) ({_SOLD}|shipped|issued|used|consumed|dispensed|distributed|invoiced)|"
         rf"({_SOLD}|shipped|issue|issued|invoiced|delivered) {_COUNT}|stock distributed",
-        rf"{_COUNT}|(order|ordered|line) (qty|quantity)|(qty|quantity) ordered|order item quantity",
+        rf"{_COUNT}|(order|ordered|line) (qty|quantity)|(qty|quantity) ordered|order item quantity|"
+        rf"{_COUNT} in (un|unit|base unit)( of)? (entry|measure)",
         rf"(actual |total |retail |net )?{_SOLD}|actuals?|shipments|(num |number of )?orders|num sold|y",
     ),
     "Minimum lot": (

@@ -7,10 +7,13 @@ from dataclasses import dataclass, field, replace
 
 from stockpoint_xl.importing import meanings as m
 from stockpoint_xl.importing.matching import Layout, Matching, Taken
+from stockpoint_xl.importing.movements import demand_among, take_marks
 from stockpoint_xl.tables import Inputs
 from stockpoint_xl.tables.cells import Cell, Cells, is_empty
 from stockpoint_xl.tables.finding.body import Body
 from stockpoint_xl.tables.finding.headers import Header
+from stockpoint_xl.tables.parsing.marks import choose_mark
+from stockpoint_xl.tables.parsing.names import loose
 from stockpoint_xl.tables.parsing.numbers import plain_number
 from stockpoint_xl.tables.parsing.words import listed, quoted
 from stockpoint_xl.tables.periods.reading import read_periods
@@ -19,17 +22,19 @@ from stockpoint_xl.tables.periods.spellings import period_text
 _ON_STAGES = (m.ITEM, *m.ON_STAGES, m.LEAD_TIME_UNIT, m.PRICE_UNIT)
 _PERIODS_TRIED = 5
 """So many periods across are enough to tell a totals row by."""
-_NEARLY_ALL = 0.9
 _BLANKS_OF_A_PIVOT = 0.4
 
 
 @dataclass
 class Staged:
-    """`groups` has the lines of each stage, the latest last, under the line that stands for them all."""
+    """`groups` has the lines of each stage, the latest last, under the line that stands for them all.
+
+    `reversed` has the lines whose quantity changes its sign.
+    """
 
     matching: Matching
     groups: dict[int, list[int]] = field(default_factory=dict)
-    reversed: bool = False
+    reversed: Collection[int] = ()
 
     @property
     def lines(self) -> list[int]:
@@ -39,14 +44,53 @@ class Staged:
         taken = self.matching.taken
         return {at: str(taken[at]) for at in sorted(taken) if taken[at].meaning in _ON_STAGES}
 
+    def places(self, keys: Sequence[str]) -> list[tuple[str, ...]]:
+        """Each stage's names under `keys`, in a form that matches however another table spells them."""
+        cells, lines = self.matching.extract.cells, list(self.groups)
+        columns = ([None] * len(lines) if at is None else cells.down(at, lines) for at in map(self.matching.at, keys))
+        return list(zip(*(map(loose_name, column) for column in columns), strict=True))
+
+    def grouped_by(self, keys: Sequence[str]) -> Staged:
+        groups: dict[tuple[str, ...], list[int]] = {}
+        for place, lines in zip(self.places(keys), self.groups.values(), strict=True):
+            groups.setdefault(place, []).extend(lines)
+        return replace(self, groups={lines[-1]: lines for lines in groups.values()})
+
     def column(self, at: int) -> list[Cell]:
-        """For each stage, the latest filled cell among its lines."""
+        """For each stage, the latest filled cell among its lines, or else the sum of its stocks."""
         cells = self.matching.extract.cells
         column = cells.down(at, list(self.groups))
+        mark = self._mark(at) if self._adds_up(at) else None
         for number, lines in enumerate(self.groups.values()):
-            if len(lines) > 1 and is_empty(column[number]):
-                column[number] = next((cell for cell in cells.down(at, lines)[::-1] if not is_empty(cell)), None)
+            if len(lines) > 1 and (mark is not None or is_empty(column[number])):
+                filled = [cell for cell in cells.down(at, lines) if not is_empty(cell)]
+                column[number] = None if not filled else filled[-1] if mark is None else _sum(filled, mark)
         return column
+
+    def _adds_up(self, at: int) -> bool:
+        """Rows for an item's bins or batches each have a stock. Rows for its customers repeat the one that it has."""
+        matching = self.matching
+        if at not in matching.taken or matching.taken[at].meaning not in ("On hand", "On order"):
+            return False
+        undated = matching.layout is not Layout.DOWN and not (matching.has(m.KIND) or matching.has(m.YEAR))
+        return undated and self.varies(at)
+
+    def _mark(self, at: int) -> str:
+        extract = self.matching.extract
+        return choose_mark(extract.column(at), sheet=(), workbook=(), delimiter=extract.cells.delimiter, setting=None)[
+            0
+        ]
+
+    def warn_of_differences(self, columns: Sequence[int], said: Inputs) -> None:
+        """Say what is made of the columns in which a stage's lines disagree."""
+        extract = self.matching.extract
+        summed = [at for at in columns if self._adds_up(at)]
+        differing = [at for at in columns if at not in summed and self.varies(at)]
+        for changing, what in ((summed, "They are added up."), (differing, "The latest filled cell is used.")):
+            if changing:
+                headers = listed((quoted(extract.labels[at]) for at in changing), "and")
+                message = f"The rows of an item differ in {headers}. {what} Check it on Stages."
+                said.warn(extract.address(extract.top, changing[0]), message)
 
     def varies(self, at: int) -> bool:
         """Whether some stage's lines disagree in a column."""
@@ -83,7 +127,10 @@ class Staged:
         if matching.layout is Layout.NAMES_ACROSS:
             headers |= self.names_across()
         if self.reversed and (sold := matching.at(m.QUANTITY)) is not None:
-            changed[sold] = list(map(_negated, extract.cells.down(sold, lines)))
+            changed[sold] = [
+                _negated(cell) if line in self.reversed else cell
+                for line, cell in zip(lines, extract.cells.down(sold, lines), strict=True)
+            ]
         rows: list[Sequence[Cell]] = [[] for _ in extract.cells.rows]
         width = max(headers) + 1
         rows[extract.top] = [headers.get(at) for at in range(width)]
@@ -132,7 +179,11 @@ def stage(matching: Matching, said: Inputs) -> Staged:
     header = Header(extract.top, extract.start, labels, positions)
     lines = Body(extract.sheet, replace(extract.cells, delimiter=""), header, columns, lambda *_: None).records(said)
     if matching.layout is Layout.ITEMS:
-        return Staged(matching, {line: [line] for line in lines})
+        return _with_bins_joined(Staged(matching, {line: [line] for line in lines}), said)
+    negated: Collection[int] = ()
+    if matching.layout is Layout.DOWN:
+        take_marks(matching)
+        lines, negated = demand_among(matching, lines, said)
     names = [map(_name, extract.cells.down(positions[n], lines)) for n in (m.ITEM, m.LOCATION) if n in positions]
     groups: dict[object, list[int]] = {}
     for line, key in zip(lines, zip(*names, strict=True), strict=True):
@@ -143,19 +194,22 @@ def stage(matching: Matching, said: Inputs) -> Staged:
         dated = {line: (moment is not None, moment) for line, moment in zip(lines, moments, strict=True)}
         for group in groups.values():
             group.sort(key=dated.__getitem__)
-    staged = Staged(matching, {group[-1]: group for group in groups.values()})
+    staged = Staged(matching, {group[-1]: group for group in groups.values()}, negated)
     _warn_of_repeats(staged, said)
-    if (sold := matching.at(m.QUANTITY)) is not None:
-        signs = [
-            number < 0
-            for cell in extract.sample(sold)
-            if (number := plain_number(cell, ".") or plain_number(cell, ","))
-        ]
-        staged.reversed = sum(signs) >= _NEARLY_ALL * len(signs) > 0
-        if staged.reversed:
-            message = "Nearly all quantities are negative, as goods issues are, so their signs are reversed."
-            said.warn(extract.address(extract.top, sold), f"{message} Any receipts among them now count as returns.")
     return staged
+
+
+def _with_bins_joined(staged: Staged, said: Inputs) -> Staged:
+    """A list may repeat an item for each bin or batch, with nothing different but the stock."""
+    matching = staged.matching
+    stocks = [at for at, taken in matching.taken.items() if taken.meaning in ("On hand", "On order")]
+    if not stocks or matching.has(m.MEAN) or not matching.has(m.ITEM):
+        return staged
+    joined = staged.grouped_by((m.ITEM, m.LOCATION))
+    if any(joined.varies(at) for at in joined.stage_headers() if at not in stocks):
+        return staged
+    joined.warn_of_differences(stocks, said)
+    return joined if any(map(joined.varies, stocks)) else staged
 
 
 def _fill_down(matching: Matching, said: Inputs) -> None:
@@ -182,6 +236,16 @@ def _name(cell: Cell) -> Cell:
     return " ".join(cell.split()) if isinstance(cell, str) else cell
 
 
+def loose_name(cell: Cell) -> str:
+    return "" if is_empty(cell) else loose(" ".join(str(cell).split()))
+
+
+def _sum(cells: Sequence[Cell], mark: str) -> Cell:
+    """If a cell is no number, that cell, so that it is reported."""
+    numbers = [plain_number(cell, mark) for cell in cells]
+    return cells[numbers.index(None)] if None in numbers else sum(filter(None, numbers))
+
+
 def _negated(cell: Cell) -> Cell:
     if isinstance(cell, str) and (text := cell.strip()):
         return text.strip("-()") if text[0] in "-(" or text[-1] == "-" else f"-{text}"
@@ -194,12 +258,7 @@ def _warn_of_repeats(staged: Staged, said: Inputs) -> None:
         if (at := matching.at(lot)) is not None and matching.taken[at].guess and staged.varies(at):
             matching.taken[at] = Taken(m.IGNORED, "It differs between an item's rows, so it is no lot size.")
     changing = [at for at in staged.stage_headers() if matching.taken[at].meaning not in (m.ITEM, m.LOCATION)]
-    if changing := [at for at in changing if staged.varies(at)]:
-        said.warn(
-            extract.address(extract.top, changing[0]),
-            f"The rows of an item differ in {listed((quoted(extract.labels[at]) for at in changing), 'and')}. The "
-            "latest filled cell is used. Check it on Stages.",
-        )
+    staged.warn_of_differences(changing, said)
     repeated = [lines for lines in staged.groups.values() if len(lines) > 1]
     if repeated and matching.layout is Layout.ACROSS and not (matching.has(m.KIND) or matching.has(m.YEAR)):
         said.warn(

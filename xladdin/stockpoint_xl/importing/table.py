@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -11,11 +11,12 @@ from stockpoint_xl.importing.meanings import FORECAST, ITEM, QUANTITY, claims_of
 from stockpoint_xl.tables.cells import Cell, Cells, is_empty
 from stockpoint_xl.tables.finding.headers import SEARCHED_ROWS, filled_rows
 from stockpoint_xl.tables.history.heads import find_heads, has_year
-from stockpoint_xl.tables.history.labels import Figure
+from stockpoint_xl.tables.history.labels import Figure, meaning_of
 from stockpoint_xl.tables.parsing.numbers import plain_number
 from stockpoint_xl.tables.parsing.words import tidy, unit_of
 from stockpoint_xl.tables.periods.spellings import period_text, spelling
 from stockpoint_xl.tables.problems import Address, cell_name
+from stockpoint_xl.tables.units.words import unit_alone
 
 _SAMPLED_ROWS = 400
 _MOST_HEADER_ROWS = 8
@@ -33,6 +34,9 @@ class Extract:
 
     `labels` has each column's header, with any unit from the rows below. `periods` has the header of each column
     that is one period of the demand history, and `forecasts` of each that is one period's forecast.
+
+    Other sheets may add to it. `more_rows` has the first line of each one's rows here, its name and that line there.
+    `more_columns` has each added column's table, its place there, and the line there of each line here.
     """
 
     sheet: str
@@ -42,6 +46,8 @@ class Extract:
     labels: dict[int, str]
     periods: dict[int, Cell] = field(default_factory=dict)
     forecasts: dict[int, Cell] = field(default_factory=dict)
+    more_rows: list[tuple[int, str, int]] = field(default_factory=list)
+    more_columns: dict[int, tuple[Extract, int, Mapping[int, int]]] = field(default_factory=dict)
 
     @cached_property
     def lines(self) -> list[int]:
@@ -61,7 +67,29 @@ class Extract:
         return sum(map(is_figure, sample)) >= _MOSTLY * len(sample) > 0
 
     def address(self, line: int, at: int) -> Address:
+        """Where a cell stands in the planner's own sheets."""
+        if at in self.more_columns:
+            table, column, lines = self.more_columns[at]
+            return table.address(lines[line], column) if line in lines else self.address(line, 0)
+        for first, sheet, start in reversed(self.more_rows):
+            if line >= first:
+                return Address(sheet, cell_name(line - first + start, at))
         return Address(self.sheet, cell_name(line, at))
+
+    def rewrite(self, rows: Sequence[Sequence[Cell]]) -> None:
+        self.cells = replace(self.cells, rows=rows)
+        vars(self).pop("lines", None)
+
+    def add_column(self, table: Extract, column: int, lines: Mapping[int, int], cells: Mapping[int, Cell]) -> int:
+        """Add a column of another table, whose `cells` go by its own lines. Returns the column's place here."""
+        rows = list(self.cells.rows)
+        at = max(map(len, rows))
+        for line, cell in [(self.top, table.labels[column]), *((line, cells[lines[line]]) for line in lines)]:
+            rows[line] = [*rows[line], *[None] * (at - len(rows[line])), cell]
+        self.rewrite(rows)
+        self.labels[at] = table.labels[column]
+        self.more_columns[at] = table, column, {**lines, self.top: table.top}
+        return at
 
 
 def find_extract(sheet: str, cells: Cells) -> Extract | None:
@@ -119,11 +147,18 @@ def _first_record(cells: Cells, top: int) -> int:
         row = [cells.at(line, at) for at in figures]
         numbers = sum(map(is_figure, row))
         if not is_empty(cells.at(line, first)):
-            if numbers or not any(isinstance(cell, str) and cell.strip() for cell in row):
+            if numbers or not any(map(_may_head_figures, row)):
                 return line
         elif numbers > len(figures) / 2 and not _counts_on(row):
             return line
     return top + 1
+
+
+def _may_head_figures(cell: Cell) -> bool:
+    """A unit, a period or the rest of a header may. A record's "ask" or "n/a" may not."""
+    if not isinstance(cell, str) or is_empty(cell):
+        return False
+    return bool(unit_of(cell) or unit_alone(cell) or claims_of(cell) or meaning_of(cell) or spelling(cell).readings)
 
 
 def _counts_on(row: Sequence[Cell]) -> bool:

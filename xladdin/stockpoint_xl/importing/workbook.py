@@ -13,7 +13,7 @@ from stockpoint_xl.importing.matching import Layout, Matching, Taken
 from stockpoint_xl.importing.staging import Staged
 from stockpoint_xl.loading import Loaded, tables_of
 from stockpoint_xl.studies.placement import STUDY
-from stockpoint_xl.tables import Column, Kind, Table
+from stockpoint_xl.tables import Address, Column, Kind, Table
 from stockpoint_xl.tables.cells import Cell, ErrorValue, Unsaved, is_empty
 from stockpoint_xl.tables.declare import with_twins
 from stockpoint_xl.tables.items.rows import StageRows
@@ -140,14 +140,14 @@ def column_records(matchings: Sequence[Matching]) -> Records:
     """The rows of the Import sheet."""
     records = []
     for matching in matchings:
-        sheet = f"{matching.extract.sheet}!" if len(matchings) > 1 else ""
-        for letters, header, taken, values in _described(matching):
-            row = {"Column": sheet + letters, "Header": header, "Taken as": str(taken), "Why": taken.why}
+        for place, header, taken, values in _described(matching):
+            column = str(place) if len(matchings) > 1 else place.cell
+            row = {"Column": column, "Header": header, "Taken as": str(taken), "Why": taken.why}
             records.append(row | {"First values": "; ".join(as_text(cell) for cell in values[:_VALUES_SHOWN])})
     return records
 
 
-def _described(matching: Matching) -> Iterator[tuple[str, str, Taken, list[Cell]]]:
+def _described(matching: Matching) -> Iterator[tuple[Address, str, Taken, list[Cell]]]:
     extract = matching.extract
     runs = [(extract.periods, Taken("Demand history", "These headers are periods."))]
     runs.append((extract.forecasts, Taken("Forecasts", "These headers are periods, and say forecast.")))
@@ -157,14 +157,16 @@ def _described(matching: Matching) -> Iterator[tuple[str, str, Taken, list[Cell]
     in_runs = {at for run, _ in runs for at in run}
     for at in sorted(matching.taken.keys() - in_runs):
         values = [cell for cell in extract.cells.down(at, extract.lines[:50]) if not is_empty(cell)]
-        yield column_letters(at), extract.labels[at], matching.taken[at], list(dict.fromkeys(values))
+        table, column, _ = extract.more_columns.get(at, (extract, at, None))
+        place = Address(table.sheet, column_letters(column))
+        yield place, extract.labels[at], matching.taken[at], list(dict.fromkeys(values))
     for run, taken in runs:
         if run:
             first, last = min(run), max(run)
             rows = ([extract.cells.at(line, at) for at in sorted(run)] for line in extract.lines)
             values = next((row for row in rows if not all(map(is_empty, row))), [])
             ends = f"{as_text(run[first])} to {as_text(run[last])}"
-            yield f"{column_letters(first)} to {column_letters(last)}", ends, taken, values
+            yield Address(extract.sheet, f"{column_letters(first)} to {column_letters(last)}"), ends, taken, values
 
 
 def as_text(cell: Cell) -> str:

@@ -14,7 +14,7 @@ from stockpoint_xl.books.file.opening import open_book
 from stockpoint_xl.books.file.xlsx import FileBook
 from stockpoint_xl.books.live.book import LiveBook
 from stockpoint_xl.books.live.session import Declined, Session
-from stockpoint_xl.importing import Imported, from_file, from_folder, import_extract
+from stockpoint_xl.importing import Imported, from_file, from_folder, holds_extracts, import_extract
 from stockpoint_xl.run import Request, run
 from stockpoint_xl.tables.cells import MemoryBook
 
@@ -56,7 +56,7 @@ def _from_disk(session: Session, *, whole_folder: bool) -> tuple[Origin, Callabl
     chosen = Path(session.ask("chosen"))
     path = chosen.parent if whole_folder else chosen
     origin = Origin(path.name, str(path.parent))
-    if whole_folder or path.suffix.lower() == ".xml":
+    if not holds_extracts(FolderBook(path), {}) if whole_folder else path.suffix.lower() == ".xml":
         return origin, partial(_whole_study, path)
     front, like = LiveBook(session), None
     if set(_KEPT_CHOICES) <= set(front.sheet_names()):

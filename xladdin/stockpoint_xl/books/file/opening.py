@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from stockpoint_xl.books.file.folder import SUFFIXES, FolderBook
@@ -11,11 +12,38 @@ from stockpoint_xl.books.file.reading.markup import MarkupBook, is_markup
 from stockpoint_xl.books.file.reading.text import unicode_form
 from stockpoint_xl.books.file.reading.values import ValuesBook
 from stockpoint_xl.books.file.xlsx import FileBook
-from stockpoint_xl.tables.problems import Refusal
+from stockpoint_xl.tables.cells import Cells
+from stockpoint_xl.tables.problems import Notice, Refusal
 
 AnyFileBook = FileBook | ValuesBook | MarkupBook | FolderBook
 _TEXT_SUFFIXES = (*SUFFIXES, ".xls", ".dat", ".tab", ".prn")
 """SAP, for one, gives the ending .xls to text with tabs."""
+
+
+class SeveralBooks:
+    """The sheets of several files as one book. A sheet goes by its file's name, and by its own if there are more."""
+
+    def __init__(self, sources: Sequence[Path], encoding: str | None = None) -> None:
+        self._books = [open_book(source, encoding) for source in sources]
+        self._sheets: dict[str, tuple[AnyFileBook, str]] = {}
+        for source, book in zip(sources, self._books, strict=True):
+            sheets = book.sheet_names()
+            for sheet in sheets:
+                name = f"{source.stem} {sheet}" if len(sheets) > 1 else source.stem
+                if name in self._sheets:
+                    raise Refusal(f"Two of the files are named {source.stem}. Rename one, or leave it out.")
+                self._sheets[name] = book, sheet
+
+    @property
+    def notices(self) -> list[Notice]:
+        return [notice for book in self._books for notice in getattr(book, "notices", ())]
+
+    def sheet_names(self) -> list[str]:
+        return list(self._sheets)
+
+    def read(self, name: str) -> Cells:
+        book, sheet = self._sheets[name]
+        return book.read(sheet)
 
 
 def open_book(source: Path, encoding: str | None = None) -> AnyFileBook:

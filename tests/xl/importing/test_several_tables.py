@@ -1,0 +1,137 @@
+"""Movements, item masters and stock lists as ERP systems write them give the plan of the same data written cleanly."""
+
+import csv
+import datetime
+
+import pytest
+
+from stockpoint_xl.books.file.opening import open_book
+from stockpoint_xl.books.file.xlsx import FileBook
+from stockpoint_xl.importing import import_extract
+from stockpoint_xl.loading import load
+from tests.support.workbooks import book_of, command, problems
+
+WEEKS = [datetime.date(2025, 1, 6) + datetime.timedelta(weeks=week) for week in range(12)]
+SOLD = {"007": [8, 12, 9, 11] * 3, "B": [1, 5, 3, 3] * 3}
+SALES = [[item, week, units] for item, sold in SOLD.items() for week, units in zip(WEEKS, sold, strict=True)]
+HEAD = ["Item", "Date", "Quantity"]
+MASTER = [["Item", "Lead time (weeks)", "Unit cost"], ["007", 2, 5], ["B", 3, 4]]
+
+
+def imported(sheets, **options):
+    made = import_extract(book_of(sheets), "extract.xlsx", **options)
+    assert not made.result.errors, made.result.errors
+    return made
+
+
+def inputs(made):
+    return load(FileBook(made.data, "book.xlsx"), {}).inputs
+
+
+def sold(read):
+    return dict(zip(read.history.names, read.history.quantities.tolist(), strict=True))
+
+
+def on_stages(read, column):
+    return {row["Stage"]: row[column] for row in read["Stages"]}
+
+
+def warnings(made):
+    return problems(made.result, "warning")
+
+
+def ledger(header, issue, others, sign=1):
+    """The sales as lines of the kind `issue`, and `others` as (kind, quantity) for one item on one date."""
+    lines = [[item, week, sign * units, issue] for item, week, units in SALES]
+    return {"Moves": [[*HEAD, header], *lines, *(["B", WEEKS[3], n, kind] for kind, n in others)], "Items": MASTER}
+
+
+LEDGERS = {
+    "SAP": ledger("Movement Type", 601, [(101, 50), (311, -7), (551, -2), (261, -4), (262, 4)], -1),
+    "SAP with no signs": ledger("BWART", "601", [("101", 50), ("601", 4), ("602", 4)]),
+    "Business Central": ledger("Entry Type", "Sale", [("Purchase", 50), ("Negative Adjmt.", -3), ("Transfer", -9)], -1),
+    "Odoo": ledger("To", "Partners/Customers", [("WH/Stock", 50), ("Virtual Locations/Scrap", 1)]),
+    "NetSuite": ledger("Type", "Sales Order", [("Invoice", 3), ("Item Fulfillment", 3), ("Item Receipt", 50)]),
+    "codes of its own": ledger("Transaction type", "X1", [("X2", 50)], -1),
+    "cancelled": ledger("Status", "Shipped", [("Cancelled", 50)]),
+    "a flag for cancelled": ledger("Cancelled", "no", [("yes", 50)]),
+}
+
+
+@pytest.mark.parametrize("sheets", LEDGERS.values(), ids=LEDGERS)
+def test_only_issues_are_demand(sheets):
+    made = imported(sheets)
+    assert sold(inputs(made)) == SOLD
+    assert "(1 line)" in warnings(made)["Moves!D1"]
+
+
+def test_the_planner_chooses_the_movements_and_that_is_kept_for_files_of_other_names():
+    sheets = ledger("MvT", 601, [(641, -10), (101, 50)], -1)
+    first = imported(sheets, columns={"MvT": "Movement type (601, 641)"})
+    again = imported({"Moves May": sheets["Moves"], "Items May": MASTER}, like=FileBook(first.data, "book.xlsx"))
+    assert sum(sold(inputs(again))["B"]) == sum(SOLD["B"]) + 10
+
+
+def test_a_type_of_item_is_no_movement():
+    lines = [[*line, "Purchased" if line[0] == "B" else "For sale"] for line in SALES]
+    assert sold(inputs(imported({"Sales": [[*HEAD, "Type"], *lines], "Items": MASTER}))) == SOLD
+
+
+def test_files_are_joined_by_item_and_by_date(tmp_path):
+    named = [[f"[{item}] Cap", week, units, 99] for item, week, units in SALES]
+    files = {
+        "early": [[*HEAD, "Unit price"], *(line for line in named if line[1] < WEEKS[5])],
+        "late": [[*HEAD, "Unit price"], *(line for line in named if line[1] >= WEEKS[5])],
+        "times": [row[:2] for row in MASTER],
+        "values": [["Material", "Standard price", "Price unit"], ["B", 400, 100], [7, 5, 1]],
+        "stock": [["Item", "Bin", "On hand"], ["007", "x", 30], ["007", "y", 12], ["B", "x", 6]],
+    }
+    folder = tmp_path / "files"
+    folder.mkdir()
+    for name, rows in files.items():
+        with (folder / f"{name}.csv").open("w", newline="") as file:
+            csv.writer(file).writerows(rows)
+    for sources in (sorted(folder.iterdir()), [folder]):
+        assert command("import", *sources, "--out", tmp_path / "plan.xlsx", "--force")[0] == 0
+        read = load(open_book(tmp_path / "plan.xlsx"), {}).inputs
+        assert sold(read) == SOLD
+        assert on_stages(read, "On hand") == {"007": 42, "B": 6}
+        assert on_stages(read, "Unit value") == {"007": 5, "B": 4}
+
+
+def test_a_bad_cell_is_named_on_its_own_sheet():
+    late = [*(line for line in SALES if line[1] >= WEEKS[5]), ["007", WEEKS[6], "lots"]]
+    early = [line for line in SALES if line[1] < WEEKS[5]]
+    stock = [["Item", "On hand"], ["C", "ask"], ["007", 3]]
+    made = imported({"H1": [HEAD, *early], "H2": [HEAD, *late], "Items": [*MASTER, ["C", 1, 1]], "Stock": stock})
+    assert "lots" in warnings(made)["H2!C16"]
+    assert "ask" in warnings(made)["Stock!B2"]
+
+
+def test_a_copy_or_a_budget_is_not_added_and_is_named():
+    budget = [[item, week + datetime.timedelta(weeks=12), units] for item, week, units in SALES]
+    made = imported({"Budget": [HEAD, *budget], "Sales": [HEAD, *SALES], "Copy": [HEAD, *SALES], "Items": MASTER})
+    assert sold(inputs(made)) == SOLD
+    assert {"Budget", "Copy"} <= warnings(made).keys()
+
+
+def test_an_items_whole_stock_is_not_given_to_each_location():
+    sales = [[*HEAD, "Store"], *([*line, store] for line in SALES for store in ("North", "South"))]
+    made = imported({"Sales": sales, "Items": [[*MASTER[0], "On hand"], *([*row, 40] for row in MASTER[1:])]})
+    assert set(on_stages(inputs(made), "On hand").values()) == {None}
+    assert "all locations together" in warnings(made)["Items!D1"]
+
+
+def test_the_bins_of_an_item_master_are_added_up():
+    items = [[*MASTER[0], "On hand"], [*MASTER[1], 30], [*MASTER[1], 12], [*MASTER[2], 6]]
+    read = inputs(imported({"Sales": [HEAD, *SALES], "Items": items}))
+    assert on_stages(read, "On hand") == {"007": 42, "B": 6}
+
+
+def test_columns_that_bear_on_the_plan_are_named():
+    head = [*MASTER[0], "Inventory", "GR processing time", "Qty. on Sales Order", "Base unit", "Transit days"]
+    items = [head, *([*row, 40, 3, 9, "PC", 0] for row in MASTER[1:])]
+    said = warnings(imported({"Sales": [[*HEAD, "UoM"], *([*line, "Case"] for line in SALES)], "Items": items}))
+    assert 'count "GR processing time".' in said["Items!E1"]
+    assert "what is owed" in said["Items!F1"]
+    assert '"Case"' in said["Items!G2"]
