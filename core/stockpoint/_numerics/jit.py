@@ -12,7 +12,6 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import math
 import os
 import threading
 import time
@@ -29,14 +28,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ENTRIES_TO_LOAD = 30_000
 _ENTRIES_TO_COMPILE = 100_000
-"""The most array entries, over all arguments, of an uncompiled call, where a kernel is cached and where it is not."""
+"""The most array entries, over all arguments, of an uncompiled call: with numba at hand, and without."""
 _SECONDS_TO_LOAD = 0.5
-_SECONDS_TO_COMPILE = 6.0
-"""How long plain Python may run in all, where a kernel is in numba's cache and where it is not."""
-_OWN_SECONDS_TO_COMPILE = 4.0
-"""How long it may run in one kernel."""
-_SLOW_IF_COMPILING, _SLOW_IF_LOADING = 0.1, 0.5
-"""The seconds in plain Python for which a kernel is compiled, in a run that compiles another or only loads one."""
+"""How long plain Python may run in all, where a kernel is in numba's cache."""
+_SECONDS_TO_COMPILE = 4.0
+"""How long it may run in one kernel that is not."""
+_SLOW_SECONDS, _SLOW_SECONDS_IF_QUICK = 0.2, 0.5
+"""The same, once any other kernel is in use. One that is `quick_uncompiled` has less to gain."""
 TWIN_GAIN = 30
 """How many times quicker a loop is on whole arrays, roughly."""
 
@@ -61,11 +59,11 @@ class _Loop:
 
     mode = os.environ.get("STOCKPOINT_COMPILE", "")
     seconds_uncompiled = 0.0
+    long_work = False
     _thread = _Thread()
-    _slow_from = math.inf
-    """The seconds from which a kernel counts as slow. None does until some kernel is in use."""
-    _last_calls: ClassVar[dict[_Loop, tuple[Any, ...]]] = {}
-    """The arguments of the uncompiled kernels that may yet count as slow."""
+    _any_in_use = False
+    _slow: ClassVar[dict[_Loop, tuple[Any, ...]]] = {}
+    """The slow kernels that are yet to be compiled, each with the arguments of a call."""
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         functools.update_wrapper(self, function)
@@ -78,13 +76,14 @@ class _Loop:
             return self.uncompiled(*arguments)
         if self.mode == "never" or self._options.get("no_cpython_wrapper"):
             return self._call_uncompiled(arguments)
-        if not self._in_use and self._worth_compiling(arguments):
-            self._in_use = True
-            _Loop._slow_from = min(self._slow_from, _SLOW_IF_LOADING if self._cached else _SLOW_IF_COMPILING)
-        result = self._compiled(*arguments) if self._in_use else self._call_uncompiled(arguments)
-        if not self._in_use and self._seconds > _SLOW_IF_COMPILING:
-            self._last_calls[self] = arguments
-        if self._last_calls:
+        if self._in_use or self._worth_compiling(arguments):
+            self._in_use = _Loop._any_in_use = True
+            result = self._compiled(*arguments)
+        else:
+            result = self._call_uncompiled(arguments)
+            if self._seconds > (_SLOW_SECONDS if self.gain == 1 else _SLOW_SECONDS_IF_QUICK):
+                self._slow[self] = arguments
+        if self._slow and self._any_in_use:
             self._compile_the_slow()
         return result
 
@@ -99,21 +98,20 @@ class _Loop:
             _Loop.seconds_uncompiled += seconds
 
     def _worth_compiling(self, arguments: tuple[Any, ...]) -> bool:
-        spent, entries = self.seconds_uncompiled, _entries(arguments) / self.gain
-        if self.mode == "always" or entries > _ENTRIES_TO_COMPILE:
+        if self.mode == "always" or self.long_work or self._seconds > _SECONDS_TO_COMPILE:
             return True
-        if spent > _SECONDS_TO_COMPILE or self._seconds > _OWN_SECONDS_TO_COMPILE:
+        entries = _entries(arguments)
+        if entries > self.gain * (_ENTRIES_TO_LOAD if self._any_in_use else _ENTRIES_TO_COMPILE):
             return True
-        return (self._slow_from < math.inf or spent > _SECONDS_TO_LOAD or entries > _ENTRIES_TO_LOAD) and self._cached
+        worth_loading = self._any_in_use or entries > _ENTRIES_TO_LOAD or self.seconds_uncompiled > _SECONDS_TO_LOAD
+        return worth_loading and self._cached
 
     @classmethod
     def _compile_the_slow(cls) -> None:
-        for loop, arguments in cls._last_calls.copy().items():
-            if not loop._in_use and loop._seconds > cls._slow_from:
-                loop._in_use = True
-                loop._compiled.compile(tuple(map(_numba().typeof, arguments)))
-            if loop._in_use:
-                cls._last_calls.pop(loop, None)
+        for loop, arguments in cls._slow.copy().items():
+            cls._slow.pop(loop, None)
+            loop._in_use = True
+            loop._compiled.compile(tuple(map(_numba().typeof, arguments)))
 
     @functools.cached_property
     def _cached(self) -> bool:
@@ -181,7 +179,7 @@ def compiling(mode: Literal["always", "never"]) -> Iterator[None]:
 
 def expect_long_work() -> None:
     """Say that the work ahead is too long for plain Python, so that no time is lost in finding that out."""
-    _Loop.seconds_uncompiled += _SECONDS_TO_COMPILE
+    _Loop.long_work = True
 
 
 @contextlib.contextmanager
@@ -230,7 +228,7 @@ def uncompiled_as(whole_arrays: Function) -> Callable[[Function], Function]:
 
 
 def quick_uncompiled(gain: int) -> Callable[[Function], Function]:
-    """Allow `gain` times the entries to a kernel whose inner loops have twins, or that visits few of its entries."""
+    """Compile only for `gain` times the entries, as the inner loops have twins or a call visits few entries."""
 
     def attach(loop: Function) -> Function:
         cast(_Loop, loop).gain = gain

@@ -35,9 +35,10 @@ def test_both_ways_agree(case):
     assert (plain.report.bound or 0) == pytest.approx(compiled.report.bound or 0, rel=1e-6)
 
 
-@pytest.mark.parametrize("study", ["placement", "design", "capacity", "parts", "production"])
+@pytest.mark.parametrize("study", ["placement", "design", "capacity", "parts", "production", "placement-distributor"])
 def test_a_template_is_solved_on_a_fresh_install_with_no_slow_import(study, tmp_path):
-    slow = "sorted({'numba', 'scipy', 'pandas'} & set(sys.modules))"
+    needed = {"scipy"} if study == "placement-distributor" else set()
+    slow = f"sorted({ {'numba', 'scipy', 'pandas'} - needed } & set(sys.modules))"
     code = f"import sys; from stockpoint_xl.cli import main; print(main(sys.argv[1:]), {slow})"
     words = ["optimize", WORKBOOKS / f"{study}.xlsx", "--out", tmp_path / "out.xlsx"]
     fresh = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "STOCKPOINT_COMPILE": ""}
@@ -81,7 +82,7 @@ def slow(values):
 def large(values):
     return values[0]
 
-jit._SLOW_IF_COMPILING = -1
+jit._SLOW_SECONDS = -1
 slow(np.ones(40_000))
 print("numba" in sys.modules)
 large(np.ones(200_000))
