@@ -135,3 +135,43 @@ def test_columns_that_bear_on_the_plan_are_named():
     assert 'count "GR processing time".' in said["Items!E1"]
     assert "what is owed" in said["Items!F1"]
     assert '"Case"' in said["Items!G2"]
+
+
+def pivot(groups):
+    rows = [["Row Labels", *WEEKS]]
+    for name, members in groups.items():
+        rows.append([name, *map(sum, zip(*members.values(), strict=True))])
+        rows += ([member, *units] for member, units in members.items())
+    return inputs(imported({"Pivot": rows}, overrides={"Lead time": "2", "Unit value": "5"}))
+
+
+def test_the_totals_of_a_compact_pivot_table_are_no_items():
+    fast, slow = SOLD.values()
+    assert sold(pivot({"Caps": SOLD, "Lids": {"C": slow}})) == SOLD | {"C": slow}
+    wanted = {"A @ North": fast, "A @ South": slow, "B @ North": slow, "C @ South": fast}
+    assert sold(pivot({"A": {"North": fast, "South": slow}, "B": {"North": slow}, "C": {"South": fast}})) == wanted
+    assert sold(pivot({"North": {"A": fast, "B": slow}, "South": {"A": slow, "C": fast}})) == wanted
+
+
+def test_units_in_columns_of_other_names_count():
+    items = [
+        ["Item", "Lead time", "Time unit", "Price/Unit", "per"],
+        ["007", 2, "weeks", 500, 100],
+        ["B", 9, "days", 4, 1],
+    ]
+    read = inputs(imported({"Sales": [HEAD, *SALES], "Items": items}))
+    assert on_stages(read, "Lead time") == {"007": 14, "B": 9}
+    assert on_stages(read, "Unit value") == {"007": 5, "B": 4}
+
+
+def test_what_goes_out_is_the_demand():
+    lines = [[item, week, 40, units] for item, week, units in SALES]
+    assert sold(inputs(imported({"Card": [["Item", "Date", "Qty in", "Qty out"], *lines], "Items": MASTER}))) == SOLD
+
+
+def test_a_lead_time_of_zero_and_demand_that_has_stopped_are_doubted():
+    weeks = [WEEKS[0] + datetime.timedelta(weeks=week) for week in range(36)]
+    rows = [[*MASTER[0], *weeks], ["A", 0, 5, *SOLD["007"] * 3], ["B", 2, 5, *SOLD["007"] * 2, *[0] * 12]]
+    said = warnings(imported({"Data": rows}))
+    assert "lead time is 0" in said["Data!B2"]
+    assert "no demand in the last 12 periods" in said["Data!A3"]

@@ -81,7 +81,9 @@ def settle_units(matching: Matching, span: Span) -> None:
         with_unit(matching, "Lead time std dev", unit)
         with_unit(matching, "Review period", unit, f"It names no unit, and the lead time is in {unit}s.")
     if (mean := matching.at(m.MEAN)) is not None:
-        with_unit(matching, m.STD_DEV, matching.taken[mean].unit)
+        unit = matching.taken[mean].unit
+        why = "It names no unit, and the demand is a year's. One of months or weeks would give too little stock."
+        with_unit(matching, m.STD_DEV, unit, why if unit == "year" else "")
 
 
 def setting_named(label: str) -> str | None:

@@ -1,4 +1,4 @@
-"""Columns that import does not read, although they may bear on the plan."""
+"""What an extract may say otherwise than import takes it, mostly in columns that are not read."""
 
 from __future__ import annotations
 
@@ -31,6 +31,7 @@ _PARTS = {
         "Order now is too high unless On order has all that is on its way. If it has not, add that on Stages.",
     ),
 }
+_VARIANTS = frozenset({"variant", "variante", "size", "colour", "color"})
 _NO_QUANTITY = re.compile(r"\b(weight|volume|time|lt|dimension|length|business|org|cost|value|name|gewicht)\b")
 
 
@@ -45,6 +46,30 @@ def warn_of_parts(items: Staged, said: Inputs) -> None:
         if parts := [at for at in parts if any(re.match(r"<?-?[0.,]*[1-9]", str(c)) for c in set(items.column(at)))]:
             headers = listed((quoted(extract.labels[at]) for at in parts), "and")
             said.warn(extract.address(extract.top, parts[0]), f"The plan does not count {headers}. {remedy}")
+
+
+def warn_of_variants(sales: Staged, said: Inputs) -> None:
+    extract = sales.matching.extract
+    for at in sales.matching.free():
+        if _VARIANTS.intersection(words_of(extract.labels[at])) and sales.varies(at):
+            said.warn(
+                extract.address(extract.top, at),
+                f"An item's rows differ in {quoted(extract.labels[at])}, and are planned as one. If each kind has its "
+                "own stock, give it its own item number.",
+            )
+
+
+def warn_of_no_wait(read: Inputs, items: Staged, said: Inputs) -> None:
+    """An ERP system writes 0 for a lead time that nobody has entered."""
+    at, selling = items.matching.at(m.LEAD_TIME), {row["Stage"] for row in read["Demand"] if row["Mean"]}
+    bought = selling - set(read["Arcs"].column("To"))
+    rows = [row for row in read["Stages"] if row["Stage"] in bought and row["Lead time"] == 0]
+    if rows and at is not None:
+        said.warn(
+            items.matching.extract.address(rows[0].line, at),
+            f"The lead time is 0 for {listed((quoted(row['Stage']) for row in rows), 'and', 5)}, so no stock is held "
+            "against a wait, although there is demand. If it was only never entered, give it on Stages.",
+        )
 
 
 def warn_of_units(tables: Sequence[Staged], said: Inputs) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 from stockpoint.solving import Report, Status
 from stockpoint_xl.immutable import immutable
-from stockpoint_xl.importing import choices, doubts, joining, workbook
+from stockpoint_xl.importing import choices, doubts, joining, pivots, workbook
 from stockpoint_xl.importing import meanings as m
 from stockpoint_xl.importing.checking import BadRow, Checked, check
 from stockpoint_xl.importing.matching import Layout, Matching, Taken, column_named, match_columns, told
@@ -65,6 +65,7 @@ def import_extract(
     if _lacks_essentials(main, said):
         return Imported(_result(matchings, said, "Nothing was imported."))
 
+    pivots.unfold(main, said)
     tables = [stage(each, said) for each in matchings]
     sales, items = tables[0], next(each for each in tables if each.matching is master)
     others = [each for each in tables if each is not items]
@@ -74,6 +75,7 @@ def import_extract(
     span = choices.Span.of(main)
     choices.settle_units(master, span)
     doubts.warn_of_parts(items, said)
+    doubts.warn_of_variants(sales, said)
     _take_the_rest(items, others)
     _tell_columns(matchings, said)
     usual = choices.defaults(items, main, span)
@@ -88,6 +90,7 @@ def import_extract(
         return Imported(_result(matchings, said, f"The extract has {tally(said.notices)}. Nothing was imported."))
 
     _tell_left_out(checked.left_out, said)
+    doubts.warn_of_no_wait(checked.loaded.inputs, items, said)
     filled = [f"{label} {_shown(value)}" for label, value in chosen.items()]
     defaults = f"Settings has these defaults, which you can change: {listed(filled, 'and')}." if filled else ""
     if defaults:

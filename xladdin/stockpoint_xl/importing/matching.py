@@ -21,7 +21,7 @@ from stockpoint_xl.tables.periods.reading import read_periods
 from stockpoint_xl.tables.periods.spellings import spelling
 from stockpoint_xl.tables.periods.words import lengths_in
 from stockpoint_xl.tables.problems import Refusal, column_letters
-from stockpoint_xl.tables.units.words import other_measure, unit_in
+from stockpoint_xl.tables.units.words import count_in, other_measure, unit_alone, unit_in
 
 DURATION = re.compile(r"\s*<?(\d+(?:[.,]\d+)?)\s*([^\W\d_][^\d>]*)>?\s*")
 """A time with its unit in the cell, such as "2 weeks" or Business Central's "14D"."""
@@ -134,6 +134,7 @@ def match_columns(extract: Extract, given: Mapping[int, Taken]) -> Matching:
         _demand_as_mean(matching)
     _by_header(matching, m.COLUMNS.keys() - {m.ITEM, m.QUANTITY, m.FORECAST, m.KIND, m.MEAN, m.STD_DEV, *m.TIME_PARTS})
     _item_by_content(matching)
+    _time_unit_by_content(matching)
     _location_by_content(matching)
     figures = [at for at in matching.free() if extract.holds_figures(at)]
     if matching.layout is Layout.DOWN and not matching.has(m.QUANTITY) and len(figures) == 1:
@@ -191,6 +192,8 @@ def _can_hold(extract: Extract, at: int, meaning: str) -> bool:
     sample, kind = extract.sample(at), m.COLUMNS[meaning].kind
     if other_measure(m.COLUMNS[meaning], extract.labels[at]):  # a stock in days or in money is no count of units
         return False
+    if meaning == m.PRICE_UNIT and plain(extract.labels[at]) in ("per", "pro"):  # or else a period
+        return all(count_in(cell) in (1, 10, 100, 1000, 10_000) for cell in sample)
     if meaning == m.KIND:
         return any("forecast" in str(cell).casefold() or "fcst" in str(cell).casefold() for cell in sample)
     if meaning == "Holding cost":  # under no unit, it could be for any length of time, or a rate
@@ -294,6 +297,16 @@ def _demand_as_mean(matching: Matching) -> None:
         at = claims[0][-1]
         why = "There is no history, so this is taken for the average demand."
         matching.taken[at] = Taken(m.MEAN, why, _unit(extract.labels[at], m.MEAN), guess=True)
+
+
+def _time_unit_by_content(matching: Matching) -> None:
+    extract, lead_time = matching.extract, matching.at(m.LEAD_TIME)
+    if lead_time is None or matching.taken[lead_time].unit or matching.has(m.LEAD_TIME_UNIT):
+        return
+    if (at := lead_time + 1) in matching.free():
+        units = [unit_alone(cell) for cell in set(extract.sample(at))]
+        if all(unit and unit.time for unit in units) and any(unit and unit.pieces != "m" for unit in units):
+            matching.taken[at] = Taken(m.LEAD_TIME_UNIT, "It holds units of time, next to the lead time.")
 
 
 def _item_by_content(matching: Matching) -> None:

@@ -13,6 +13,7 @@ from stockpoint_xl.tables.declare import with_twins
 from stockpoint_xl.tables.history.labels import Figure, meaning_of
 from stockpoint_xl.tables.parsing.words import plain, words_of
 from stockpoint_xl.tables.periods.words import LENGTH_WORDS, WORKING
+from stockpoint_xl.tables.units.beside import PRICE_UNITS
 
 ITEM, LOCATION, SOURCE = "Item", "Location", "Source"
 LEAD_TIME, LEAD_TIME_UNIT, VALUE, PRICE_UNIT = "Lead time", "Lead time unit", "Unit value", "Price unit"
@@ -101,11 +102,11 @@ _HEADERS = {
     FORECAST: (rf"({_SOLD} )?(forecast|forecasted|fcst|prognose)( {_SOLD}| {_COUNT})?",),
     QUANTITY: (
         rf"(actual |order |customer )?demand( {_COUNT})?|{_COUNT} demanded",
-        rf"({_COUNT}|number of products) ({_SOLD}|shipped|issued|used|consumed|dispensed|distributed|invoiced)|"
-        rf"({_SOLD}|shipped|issue|issued|invoiced|delivered) {_COUNT}|stock distributed",
+        rf"({_COUNT}|number of products) ({_SOLD}|shipped|issued|used|consumed|dispensed|distributed|invoiced|out)|"
+        rf"({_SOLD}|shipped|issue|issued|invoiced|delivered|out|outbound) {_COUNT}|stock distributed",
         rf"{_COUNT}|(order|ordered|line) (qty|quantity)|(qty|quantity) ordered|order item quantity|"
         rf"{_COUNT} in (un|unit|base unit)( of)? (entry|measure)",
-        rf"(actual |total |retail |net )?{_SOLD}|actuals?|shipments|(num |number of )?orders|num sold|y",
+        rf"(actual |total |retail |net )?{_SOLD}|actuals?|shipments|(num |number of )?orders|num sold|out|y",
     ),
     "Minimum lot": (
         r"moq|bstmi|min(imum)?( order| lot| purchase| batch)( qty| quantity| size)?|mindest(bestellmenge|losgrosse)",
@@ -152,6 +153,7 @@ _TIME_HEADERS = {
     DAY: (r"day|tag|dia|jour",),
 }
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_PER_UNIT = re.compile(r"(?i) ?/ ?(unit|each|ea|piece|pc)\b")
 _ASIDES = frozenset({*LENGTH_WORDS, *WORKING, "usd", "eur", "gbp", "inr", "calendar", "pct", "percent"})
 _UNIT_PHRASE = re.compile(r"\b(per|in|a|last|past|l) (\d+ )?@|\d+ @|@")
 _DECLARED = {plain(name): name for name in ON_STAGES}
@@ -167,9 +169,12 @@ class Claim:
 
 @lru_cache(maxsize=1 << 12)
 def claims_of(header: str) -> tuple[Claim, ...]:
+    header = _PER_UNIT.sub(" per unit", header)
     words = words_of(_BRACKETS.sub(" ", header))
     bare = " ".join(_UNIT_PHRASE.sub("", " ".join("@" if word in _ASIDES else word for word in words)).split())
     claims = [*_matching(_TIME_HEADERS, " ".join(words)), *_matching(_HEADERS, bare)]
+    if plain(header) in PRICE_UNITS and not claims:
+        claims.append(Claim(1, PRICE_UNIT))
     if plain(bare) in _DECLARED and not claims:
         claims.append(Claim(0, _DECLARED[plain(bare)]))
     if not claims and (said := meaning_of(header)) and said.figure is Figure.DEMAND:

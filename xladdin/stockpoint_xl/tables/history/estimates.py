@@ -69,6 +69,7 @@ def apply_records(reader: Reader, records: Records | None, place: Address, deman
     reader.cell_reader.finish(demand)
     if plans_on_forecast(inputs):
         _warn_of_typed_means(inputs, estimates, demand)
+        _warn_of_stopped_demand(inputs, records, estimates)
     else:
         _warn(inputs, records, estimates, demand)
     return estimates
@@ -143,6 +144,20 @@ def _warn_of_typed_means(inputs: Inputs, estimates: Estimates, demand: Rows) -> 
             rows[typed[0]].cell("Mean"),
             f"The Mean typed for {listed(typed, 'and', _NAMED)} is not used, as the plan follows a forecast. To plan "
             "on a figure of your own, give it on the Forecast sheet. Otherwise clear it.",
+        )
+
+
+def _warn_of_stopped_demand(inputs: Inputs, records: Records, estimates: Estimates) -> None:
+    """A forecast fades slowly, which is right neither for an item that is dead nor for one that was out of stock."""
+    history, idle = estimates.history, estimates.demands.idle[:, 1]
+    rows = np.flatnonzero(idle > 0).tolist() if history.forecasts is None else []
+    if rows:
+        names = [history.names[row] for row in rows]
+        more = f" The same goes for {listed(names[1:], 'and', _NAMED)}: {len(names):,} in all." if rows[1:] else ""
+        inputs.warn(
+            records.places[names[0]],
+            f"{names[0]} has no demand in the last {idle[rows[0]]:,} periods. If it is discontinued, any stock that it "
+            f"gets is too much. If it was out of stock, it gets too little: type what would have sold.{more}",
         )
 
 

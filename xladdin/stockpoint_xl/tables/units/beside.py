@@ -30,7 +30,7 @@ _FIRST_ROWS = 200
 _MOST_UNITS = 30
 _UNIT_WORDS = word_set("unit units uom um measure einheit zeiteinheit unite unidad basis per period bucket in type")
 _CURRENCY_WORDS = word_set("currency curr crcy ccy waers wahrung devise moneda valuta")
-_PRICE_UNITS = frozenset(
+PRICE_UNITS = frozenset(
     plain(label)
     for label in (
         *("Price unit", "PEINH", "Preiseinheit", "Price quantity", "Price qty", "Price basis", "Price base", "PrUn"),
@@ -91,7 +91,7 @@ def _rows_above(cells: Cells, header: Header, figures: Mapping[str, Column]) -> 
 def _owners(cells: Cells, header: Header, at: int, figures: Mapping[str, Column]) -> list[str]:
     """The columns whose unit the column `at` holds."""
     label, lines = header.labels.get(at, ""), range(header.below, len(cells.rows))
-    words, of_price = words_of(label), plain(label) in _PRICE_UNITS
+    words, of_price = words_of(label), plain(label) in PRICE_UNITS
 
     def distinct(among: range) -> set[Cell]:
         return {cell for cell in set(cells.down(at, among)) if not (is_empty(cell) or is_rule(cell) or cell == label)}
