@@ -14,6 +14,7 @@ from stockpoint_xl.tables.history.declared import ESTIMATED, plans_on_forecast
 from stockpoint_xl.tables.problems import Address
 from stockpoint_xl.tables.reader import Reader
 from stockpoint_xl.tables.units.converting import convert_units
+from stockpoint_xl.tables.units.reading import check_pieces
 
 if TYPE_CHECKING:
     from stockpoint_xl.tables.history.estimates import Estimates
@@ -41,6 +42,7 @@ class Filling:
 
     def fill(self) -> None:
         self.read_sheets()
+        check_pieces(self.inputs)
         records = self.read_history()
         if self.forecast is not None and (records is not None or self.history is None):
             from stockpoint_xl.tables.history.forecasts import add_forecast

@@ -134,8 +134,8 @@ class Inputs:
     """Whether a `period` of a day is a working day."""
     measures: list[Measure] = field(default_factory=list)
     """The columns that wait to be converted to the period."""
-    converted: dict[str, float | None] = field(default_factory=dict)
-    """What each converted column was multiplied by, or None where its rows have different units."""
+    converted: dict[str, dict[str | None, float | None]] = field(default_factory=dict)
+    """For a time or a rate, what it was multiplied by on each sheet, or None where its rows differ."""
     currencies: dict[str, Address] = field(default_factory=dict)
     pieces: dict[str, Address] = field(default_factory=dict)
     """The currencies and the units of quantity that are named, each with the first place that names it."""

@@ -17,6 +17,8 @@ from stockpoint_xl.tables.parsing.values import NUMERIC, BadCell, Notation, doub
 from stockpoint_xl.tables.parsing.words import Vocabulary, did_you_mean, listed, plain, quoted, tidy
 from stockpoint_xl.tables.records import CellReader, level_of
 from stockpoint_xl.tables.settings import SETTINGS
+from stockpoint_xl.tables.units.converting import factor_between
+from stockpoint_xl.tables.units.words import PERIOD, time_of, unit_in
 
 BASE = "Base"
 MOST_SCENARIOS = 200
@@ -187,7 +189,7 @@ class _Change:
         real = next(each for each in rows[0].owner.table.columns if column in with_twins([each]))
         if action != "Set to" and (column.kind not in NUMERIC or column is not real):
             raise BadCell(f"{column.name} cannot be multiplied or added to. Use Set to.")
-        factor = 1.0 if action == "Multiply by" else self._base.converted.get(real.name, 1.0)
+        factor = 1.0 if action == "Multiply by" else self._factor(rows[0], real)
         if factor is None and plain(str(amount)) != "blank":
             raise BadCell(f"{real.name} is typed in several units, so this figure has none. Use Multiply by.")
         changed = False
@@ -212,6 +214,17 @@ class _Change:
         elif rows[0] is self._scenario.settings:
             for warning in shadowed(self._scenario, real.name):
                 self._base.warn(cell, warning)
+
+    def _factor(self, row: Row, column: Column) -> float | None:
+        """What brings a figure to the plan's unit: from the unit that Change names, or else from that of its column."""
+        label, base = self._change["Change"], self._base
+        wanted = base.period_length if time_of(column) == PERIOD else time_of(column)
+        named = "" if plain(label) == plain(column.name) else unit_in(label).time
+        if named and wanted:
+            return factor_between(column, wanted if named == wanted.removeprefix("working ") else named, wanted)
+        by_sheet = base.converted.get(column.name, {})
+        sheets = (row.owner.sheet, row.cell(column.name).sheet, *by_sheet)  # a row may have been moved from another
+        return next((by_sheet[sheet] for sheet in sheets if sheet in by_sheet), 1.0)
 
     def _typed(self, column: Column, real: Column, cell: Any) -> Any:
         value = None if plain(str(cell)) == "blank" else self._cell_reader.value(column, cell, Notation(self._mark))

@@ -101,7 +101,7 @@ def _year(inputs: Inputs) -> None:
     if inputs.period is None or periods is None:
         return
     period, where = inputs.period
-    if period not in _IN_A_YEAR:
+    if period not in _IN_A_YEAR or (period == "hour" and not inputs.settings.given("Periods per year")):
         if abs(periods * DAYS_IN[period] / DAYS_IN["year"] - 1) > _NEARLY:
             inputs.error(
                 inputs.settings.cell("Period"),

@@ -20,6 +20,8 @@ _ROOMY = 30
 """If even the smallest capacity is this many times all demand, it is likely for a year."""
 _NO_LIMIT = 1000
 """Past this many times all demand, a capacity was typed to mean no limit."""
+_TRUCK_RATE = 0.1
+"""At this share of a year's holding cost for each km, 100 km cost more than the goods are worth."""
 _HOURLY_SPEED = 130
 """Nothing is shipped at so few km a day, so the figure is likely for an hour."""
 
@@ -33,6 +35,7 @@ def warn(inputs: Inputs, settings: Settings, stages: Stages, locate: Locate) -> 
     _capacities(inputs, stages)
     _measure(inputs)
     _speed(inputs)
+    _freight(inputs)
     warn_of_places(inputs, settings, stages.sites, locate)
 
 
@@ -135,6 +138,17 @@ def _speed(inputs: Inputs) -> None:
             settings.cell("Speed"),
             f"Speed is {speed:g}, which looks like km an hour. It is the km covered in a whole period, such as 600 "
             "for a truck in a day.",
+        )
+
+
+def _freight(inputs: Inputs) -> None:
+    holding = max(filter(None, inputs["Costs"].column("Holding cost")), default=0.0)
+    rate = inputs.settings["Cost per km"]
+    if rate and rate > holding * _TRUCK_RATE > 0:
+        inputs.warn(
+            inputs.settings.cell("Cost per km"),
+            f"Carrying one unit 100 km costs {100 * rate:,.6g}, and holding it for a year at most {holding:,.6g}. If "
+            "Cost per km is for a truck, divide it by the units in a load.",
         )
 
 

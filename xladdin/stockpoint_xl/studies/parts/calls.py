@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+from collections import Counter
 from collections.abc import Sequence
 
 from stockpoint.parts import Call, rates_from_calls
@@ -15,6 +16,7 @@ from stockpoint_xl.tables.parsing.words import listed
 from stockpoint_xl.tables.periods.calendar import DAYS_IN, Calendar, spacing
 from stockpoint_xl.tables.periods.orders import DATE_ORDER
 from stockpoint_xl.tables.periods.reading import Hints, read_periods
+from stockpoint_xl.tables.units.converting import convert_units
 
 _SHORT_DAYS = 180
 _ENOUGH_TO_JUDGE = 20
@@ -48,6 +50,7 @@ class WithCalls(Filling):
     def _fill_from_calls(self) -> None:
         inputs, cell_reader = self.inputs, self.reader.cell_reader
         calls, demand = inputs["Calls"], inputs["Demand"]
+        convert_units(inputs)  # Days of history may be given in months
         self._read_dates([row for row in calls if row.given("Date")])
         sound = calls.complete and all(row.ok and row.given("Date") and row.given("Part") for row in calls)
         means: dict[tuple[str, str], float] = {}
@@ -151,6 +154,9 @@ def _warn_of_slips(inputs: Inputs, by_date: Sequence[Row]) -> None:
     ):
         message = "From this row on, the calls repeat those above, which doubles every rate. Delete one copy."
         inputs.warn(inputs["Calls"].rows[half].cell("Date"), message)
+    elif len(distinct) > 4 and all(count % 2 == 0 for count in Counter(rows).values()):
+        message = "Every call is listed twice, which doubles every rate. If those are copies, delete one of each."
+        inputs.warn(inputs["Calls"].cell(), message)
 
 
 def _far_from_poisson(fits: Sequence[Fit]) -> str:

@@ -197,7 +197,7 @@ def build_problem(inputs: Inputs) -> Problem:
     arcs = [Arc(**_given(row, "Arcs")) for row in inputs["Arcs"]]
     demands, variation = [], inputs.settings["Default variation"]
     if variation is not None:  # it is a share of the mean as typed, and a shorter period varies more
-        variation /= math.sqrt(inputs.converted.get("Mean") or 1.0)
+        variation /= math.sqrt(next((each for each in inputs.converted.get("Mean", {}).values() if each), 1.0))
     for row in inputs["Demand"]:
         given = _given(row, "Demand") if row.ok else {"stage": row["Stage"], "mean": 0.0, "std_dev": 0.0}
         if variation is not None and given.get("distribution", inputs.settings["Distribution"]) != Distribution.POISSON:

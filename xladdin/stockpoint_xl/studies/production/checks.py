@@ -20,6 +20,8 @@ _LINE_TIMES = (
     ("Routes", "Rate"),
 )
 _FOR_THE_PERIOD = (("Demand", "Mean"), ("Demand", "Std dev"), ("Costs", "Holding cost"))
+_SHORT_TIMES = re.compile(r"\b(?:(?P<minute>min)|(?P<second>s|secs?|seconds?)|(?P<shift>shifts?))\b")
+_FOR_A_STRETCH = re.compile(r"(?i)(per |/ ?|\ba )(shift|day|week|wk|month|year)")
 _PER_UNIT = re.compile(r"(?i)(per |/ ?|\ba )(unit|piece|pc|ea|item|kg|ton|litre|liter)")
 
 
@@ -71,7 +73,9 @@ def _units_named(inputs: Inputs, columns: Iterable[tuple[str, str]]) -> Iterator
     """The filled columns whose header names a length of time."""
     for sheet, name in columns:
         title = inputs[sheet].titles.get(name, "")
-        length = "minute" if unit_of(title) == "min" else unit_in(title).time
+        counted = _FOR_A_STRETCH.sub("", title) if name == "Available time" else title
+        short = _SHORT_TIMES.search(unit_of(counted))
+        length = str(short.lastgroup) if short else unit_in(counted).time
         if length and (row := next((row for row in inputs[sheet] if row.given(name) and row[name]), None)):
             yield title, length, row.cell(name)
 
@@ -92,6 +96,9 @@ def _check_line_time(inputs: Inputs, times: Sequence[_Named]) -> None:
     for title, length, cell in times:
         if title == inputs["Routes"].titles.get("Rate") and _PER_UNIT.search(title):
             inputs.error(cell, f"{quoted(title)} is the time for a unit. Give the units made in one {length} instead.")
+    if _FOR_A_STRETCH.search(title := inputs["Lines"].titles.get("Available time", "")) and len(inputs["Lines"]):
+        message = f"{quoted(title)} is taken as all the time in the planning period. If that is longer, multiply it."
+        inputs.warn(inputs["Lines"].rows[0].cell("Available time"), message)
     if times and times[0][0] != inputs["Lines"].titles.get("Available time"):
         title, length, cell = times[0]
         inputs.warn(

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from stockpoint_xl.tables.cells import Book, Cell, Cells, is_empty
-from stockpoint_xl.tables.declare import Column, Table, with_twins
+from stockpoint_xl.tables.declare import Column, Kind, Table, with_twins
 from stockpoint_xl.tables.finding.body import unmerged
 from stockpoint_xl.tables.finding.furniture import cut_into_columns
 from stockpoint_xl.tables.finding.headers import Header, filled_rows, find_header
@@ -15,14 +15,31 @@ from stockpoint_xl.tables.finding.matrix import Matrix, find_matrices
 from stockpoint_xl.tables.inputs import Inputs
 from stockpoint_xl.tables.parsing.numbers import decimal_marks, has_figures
 from stockpoint_xl.tables.parsing.values import NUMERIC
-from stockpoint_xl.tables.parsing.words import Vocabulary, did_you_mean, listed, nearest, plain, quoted, words_of
+from stockpoint_xl.tables.parsing.words import (
+    Vocabulary,
+    did_you_mean,
+    listed,
+    nearest,
+    plain,
+    quoted,
+    word_set,
+    words_of,
+)
 from stockpoint_xl.tables.problems import Address, cell_name, column_letters
 from stockpoint_xl.tables.units.beside import find_units
 from stockpoint_xl.tables.units.words import unit_alone
 
 _IN_THOUSANDS = re.compile(r"\bin (\w{3} |[$€£] ?)?(thousand|million|tausend|tsd|'?000)|\(('?000s?|thousands)\)", re.I)
-_MATTERS = re.compile(r"\b(std|stdev|stddev|sigma|deviation|variance|lead ?time|transit|processing time|moq)\b")
+_MATTERS = re.compile(
+    r"\b(std|stdev|stddev|sigma|deviation|variance|cv|lead ?time|transit|processing time|(hours|minutes) per unit|moq|"
+    r"oee|scrap|yield)\b"
+)
 """A column that is called so would change a plan, so it is not just one of the planner's own."""
+_COMMON_WORDS = word_set(
+    "cost time level unit units max maximum min minimum of per on in to at a annual product part customer "
+    "site facility service lead production supplier material order demand safety target"
+)
+_CANCELLED = re.compile(r"(?i)\s*(cancel+ed|void|voided|rejected|deleted|inactive|obsolete)\s*")
 
 
 @dataclass
@@ -157,6 +174,17 @@ def _holds_units_of_time(cells: Sequence[Cell]) -> bool:
     return all(len(str(cell)) > 1 and (unit := unit_alone(cell)) and unit.time for cell in filled)
 
 
+def _assumed_like(label: str, absent: Sequence[Column]) -> Column | None:
+    """An absent column for which a figure is assumed, and that shares a telling word with `label`."""
+    words = set(words_of(label)) - _COMMON_WORDS
+    assumed = (column for column in absent if column.kind is Kind.NUMBER and column.default is not None)
+    return next((each for each in assumed if words.intersection(words_of(" ".join((each.name, *each.aliases))))), None)
+
+
+def _is_cancelled(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_CANCELLED.fullmatch(cell))
+
+
 def report_unread(found: Found, header: Header, tables: Sequence[Table], inputs: Inputs) -> None:
     """No filled column is passed over in silence."""
     for name, rivals in header.rivals.items():
@@ -197,6 +225,15 @@ def report_unread(found: Found, header: Header, tables: Sequence[Table], inputs:
                 f"{quoted(label)} is not read.{did_you_mean(label, absent)} If its figures should count, give it "
                 "the name of one of this sheet's columns, or add them to that column.",
             )
+        elif (like := _assumed_like(label, [found.columns[name] for name in absent])) and has_figures(found.under(at)):
+            inputs.warn(
+                found.at_header(at),
+                f"{quoted(label)} is not read, and {like.name} is taken to be {like.default:g}. If this is "
+                f"{like.name}, name it so.",
+            )
+        elif "status" in words_of(label) and (void := next(filter(_is_cancelled, set(found.under(at))), None)):
+            message = f"Every row counts, also where {quoted(label)} is {quoted(void)}. Delete any that should not."
+            inputs.warn(found.at_header(at), message)
         elif _holds_units_of_time(found.under(at)):
             inputs.warn(
                 found.at_header(at),

@@ -36,6 +36,7 @@ _UNIT_AT_AN_END = re.compile(
     r" (?:hours?|hrs|days?|workdays|weeks?|wks?|months?|mths?|years?|tagen?|wochen?|monaten?|jours)$"
 )
 _MONEY_AT_THE_END = re.compile(r"(?: in)?(?: (?:eur|usd|gbp|chf))?(?: per)?(?: 10+)?(?: (?:pcs|units|ea))?$")
+_TIMED = re.compile(r"^(periods|days|hours|units a )|\ba (year|period)$")
 _USAGE = re.compile(r"(?:avg|average|mean) (?:usage|consumption|demand|sales)|usage|consumption")
 _DEVIATION = re.compile(r"\b(?:(?:std|st|standard) ?dev(?:iation)?|std|sd|sigma|deviation)\b(?: of\b)?")
 
@@ -162,7 +163,7 @@ class Vocabulary:
         """For a label with its unit outside brackets, as LEAD_TIME_DAYS, or that is the deviation of another."""
         timeless = _UNIT_AT_AN_END.sub("", words)
         found = self._matches.get(plain(timeless))
-        if found and re.search(r"^(periods|days|hours|units a )", self._units[found.name]):
+        if found and (found.name == "Mean" or _TIMED.search(self._units[found.name])):
             return Match(found.name, _BY_WORDS)
         if "Mean" in self._units and _USAGE.fullmatch(timeless):
             return Match("Mean", _BY_WORDS)

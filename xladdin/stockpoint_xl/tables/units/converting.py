@@ -50,6 +50,8 @@ def convert_units(inputs: Inputs, history: tuple[str, Address] | None = None) ->
         wanted = inputs.period_length if time_of(measure.column) == PERIOD else time_of(measure.column)
         if measure.units:
             _convert(inputs, measure, wanted)
+        else:
+            inputs.converted.setdefault(measure.column.name, {})[measure.place.sheet] = 1.0
     lengths = {*stated, *(history[:1] if history and history[0] != "day" else ())}
     _warn_of_bare_figures(inputs, periodic, lengths)
 
@@ -110,7 +112,7 @@ def _choose_period(inputs: Inputs, stated: dict[str, Address], history: tuple[st
         inputs.set_period("day", next(iter(stated.values())))
 
 
-def _factor(column: Column, unit: str, wanted: str) -> float:
+def factor_between(column: Column, unit: str, wanted: str) -> float:
     ratio = DAYS_IN[unit] / DAYS_IN[wanted]
     if not is_rate(column):
         return ratio
@@ -127,7 +129,7 @@ def _rounded(column: Column, figure: float) -> float:
 
 def _convert(inputs: Inputs, measure: Measure, wanted: str) -> None:
     column, name = measure.column, measure.column.name
-    factors = {unit: _factor(column, unit, wanted) for unit in _units(measure) if unit and unit != wanted}
+    factors = {unit: factor_between(column, unit, wanted) for unit in _units(measure) if unit and unit != wanted}
     results: dict[tuple[float, str], float | BadCell] = {}
     rounded = False
     for row, unit in _figures(measure):
@@ -148,9 +150,16 @@ def _convert(inputs: Inputs, measure: Measure, wanted: str) -> None:
             row.values[name] = result
             if column.doubt_above is not None and result > column.doubt_above:
                 inputs.warn(row.cell(name), doubt(column, result))
+    one_unit = measure.units if isinstance(measure.units, str) else None
+    inputs.converted.setdefault(name, {})[measure.place.sheet] = factors.get(one_unit or "") if factors else 1.0
     if factors:
-        inputs.converted[name] = factors.get(measure.units) if isinstance(measure.units, str) else None
         inputs.note(measure.place, _explained(column, factors, wanted, rounded))
+    if "hour" in factors and is_rate(column):
+        inputs.warn(
+            measure.place,
+            f"{name} is taken to be for an hour, with 24 such hours in a day. If work stops for some of them, or this "
+            f"is no figure for an hour, give that of {one(wanted)} instead.",
+        )
 
 
 def _explained(column: Column, factors: dict[str, float], wanted: str, rounded: bool) -> str:

@@ -30,6 +30,12 @@ from stockpoint_xl.tables.units.words import (
 
 T = TypeVar("T")
 _CENTS = re.compile(r"\b(cents?|ct|pence|centimes|rappen)\b|¢")
+_OTHER_BASIS = re.compile(r"\b(truck|truckload|ftl|load|container|trip|shift|m ?[23²³]|sqm|cbm|sq ?ft)s?\b")
+_SIXTIETHS = r"([0-5]?\d(?:\.\d+)?) ?"
+_ANGLE = re.compile(
+    r"([NSEW]?) ?(-?\d{1,3}(?:[.,]\d+)?) ?"
+    rf"(?:[°º] ?(?:{_SIXTIETHS}['′’] ?(?:{_SIXTIETHS}(?:[\"″”]|''))?)?)? ?([NSEW]?)"
+)
 
 
 def check_scale(inputs: Inputs, label: str, place: Address) -> None:
@@ -57,6 +63,8 @@ def read_column(
         cell_reader.fill(rows, column, cells, notation)
         return
     heading = _unit_of_header(inputs, column, label, place)
+    if column.unit == "degrees":
+        cells = [_in_degrees(cell, "NS" if column.name == "Latitude" else "EW") for cell in cells]
     texts = [cell for cell in set(cells) if isinstance(cell, str)]
     for text in sorted(text for text in texts if "%" in text and _is_no_share(column) and plain_number(text, "."))[:1]:
         inputs.error(rows[cells.index(text)].cell(column.name), _not_a_share(column, quoted(text)))
@@ -86,6 +94,27 @@ def read_column(
                 _check_currency(inputs, currency, row.cell(column.name))
 
 
+def check_pieces(inputs: Inputs) -> None:
+    """A capacity or a cost by the pallet, beside a demand that does not say so. Two named units have their warning."""
+    demand = inputs.tables.get("Demand")
+    said = unit_in(demand.titles.get("Mean", "")).pieces if demand is not None else ""
+    if len(inputs.pieces) == 1 and not said and "piece" not in inputs.pieces:
+        ((unit, place),) = inputs.pieces.items()
+        inputs.warn(place, f"This counts by the {unit}, and is not converted. Check that demand counts so too.")
+
+
+def _in_degrees(cell: Cell, sides: str) -> Cell:
+    """The number in a coordinate such as 33.87° S or 48°08'N. Any other cell stays as it is."""
+    found = _ANGLE.fullmatch(cell.strip()) if isinstance(cell, str) else None
+    if found is None:
+        return cell
+    side, degrees = found[1] + found[5], found[2].replace(",", ".")
+    if len(side) > 1 or side not in sides or (side and degrees[0] == "-"):
+        return cell
+    angle = abs(float(degrees)) + float(found[3] or 0) / 60 + float(found[4] or 0) / 3600
+    return -angle if side == sides[1] or degrees[0] == "-" else angle
+
+
 def _unit_of_header(inputs: Inputs, column: Column, label: str, place: Address) -> Unit:
     """Reports a unit that cannot be converted."""
     bracket, unit = unit_of(label), unit_in(label)
@@ -110,6 +139,13 @@ def _unit_of_header(inputs: Inputs, column: Column, label: str, place: Address) 
         return Unit(time="minute")
     if bracket in ("m", "min") and time_of(column) and not is_rate(column):
         inputs.error(place, f'"{label}" may be in months or in minutes. Write the unit in full.')
+    counted = is_money(column) or (column.unit.startswith(("units", "periods")) and "line time" not in column.unit)
+    if counted and (basis := _OTHER_BASIS.search(bracket)):
+        inputs.warn(
+            place,
+            f'"{label}" goes by the {basis[1]}, but is read as it stands, as {column.name} ({column.unit}). Convert '
+            "it, unless that is right.",
+        )
     if unit.pieces and (column.unit.startswith("units") or is_price(column)):
         other = next((each for each in inputs.pieces if each != unit.pieces), None)
         inputs.pieces.setdefault(unit.pieces, place)

@@ -16,6 +16,7 @@ from stockpoint_xl.tables.periods.words import LENGTH_WORDS, LETTERS, WORKING, l
 PERIOD = "period"
 PIECES = word_set("ea each pc pcs pce piece pieces st stk stuck unit units un u nos")
 _MEASURES = PIECES | word_set("kg g t l m lb lbs cs case cases box boxes ctn pal pallet pallets kar pk pack")
+_BULK = _MEASURES | word_set("carton cartons ton tons tonne tonnes")
 _BETWEEN = frozenset(
     {
         "mins",
@@ -97,7 +98,7 @@ def unit_in(label: str) -> Unit:
     letter = re.search(r"/ ?([hdwmy])\b", text)
     time = lengths[0] if lengths else LETTERS.get(letter[1] if letter else bracket if bracket != "m" else "", "")
     time = time or ("minute" if re.search(r"\b(mins|minutes?|minuten)\b", words) else "")
-    measure = next((word for word in words_of(bracket) if word in _MEASURES and len(word) > 1), "")
+    measure = next((word for word in words_of(bracket) if word in _BULK and len(word) > 1), "")
     return Unit(
         time=time,
         pieces="piece" if measure in PIECES else measure.removesuffix("s"),
