@@ -30,7 +30,10 @@ _UNPROVEN = (
     "These rules were optimized afresh, and a search that ends without proof can end elsewhere each time. To export "
     "the rules that you have checked, name the results file."
 )
-_ON_FORECAST = "The plan follows a forecast, so these rules are for the coming period. Export them again each period."
+_ON_FORECAST = (
+    "The plan follows a forecast, so these rules are for the coming period, or for a daily history until the next "
+    "plan. Export them again then."
+)
 _BUSY_DEVIATIONS = 2
 _CHANGED_BY_EXCEL = re.compile(r"[=+\-@]|0\d+$|\d{12,}$|\d+[eE]\d+$")
 

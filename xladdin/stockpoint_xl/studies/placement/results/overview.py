@@ -74,7 +74,8 @@ def stock_blocks(case: Case, plan: Plan, catalogue: Catalogue, rules: Rules) -> 
     facts = [Fact("Stock value", float(plan.stock_value.sum()), formats.MONEY, "on hand on average, under this plan")]
     rounding = float(np.maximum(rules.reorder_point - plan.base_stock, 0) @ plan.unit_value)
     if rounding > _WORTH_TELLING * plan.stock_value.sum():
-        why = "round up, and take the highest level of a cycle" if plan.targets else "round up to whole units"
+        cycles = plan.targets or reorder.days_served(case, plan) > 1
+        why = "round up, and take the highest level of a cycle" if cycles else "round up to whole units"
         facts.append(Fact("Reorder rules add", rounding, formats.MONEY, f"at most, as they {why}"))
     if today is not None:
         part = "" if today.known == len(plan) else f", at the {today.known:,} of {len(plan):,} stages where it is given"

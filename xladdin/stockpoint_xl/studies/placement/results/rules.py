@@ -8,6 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from stockpoint._numerics.arrays import Floats
+from stockpoint.demand.cover import usual_replanning
 from stockpoint.placement import DemandModel, Plan
 from stockpoint_xl.immutable import immutable
 from stockpoint_xl.results import Field, Listing, Sheet, Text, formats
@@ -29,6 +30,14 @@ def whole(units: Floats) -> Floats:
     return np.ceil(np.maximum(units - _ROUNDING_ERROR, 0.0)) + 0.0
 
 
+def days_served(case: Case, plan: Plan) -> int:
+    """The periods of a forecast that one rule must serve. Nobody loads new rules every day, as Sunday's would need."""
+    history = case.problem.history
+    if plan.by_period is None or history is None or not history.period.endswith("day"):
+        return 1
+    return min(int(case.problem.replan_every or usual_replanning(history.period)), len(plan.by_period.periods))
+
+
 @immutable
 class Rules:
     """Whole units for each stage. `smallest` is its smallest order, and like `multiple` is 0 if any will do."""
@@ -43,12 +52,15 @@ class Rules:
         stages = case.problem.stages
         multiple = whole(np.array([stage.order_quantity or 0.0 for stage in stages]))
         minimum = whole(np.array([stage.minimum_lot or 0.0 for stage in stages]))
-        level = plan.base_stock.copy()
+        level, safety = plan.base_stock.copy(), plan.safety_stock
+        if plan.by_period is not None and (days := days_served(case, plan)) > 1:
+            level = np.maximum(level, plan.by_period.base_stock[:, :days].max(axis=1))
+            safety = np.maximum(safety, plan.by_period.safety_stock[:, :days].max(axis=1))
         place = {name: at for at, name in enumerate(plan.stages)} if plan.targets else {}
         for target in plan.targets:  # one level has to serve the whole cycle
             level[place[target.stage]] = max(level[place[target.stage]], target.base_stock)
         return cls(
-            safety_stock=whole(plan.safety_stock),
+            safety_stock=whole(safety),
             reorder_point=whole(level),
             smallest=_in_multiples(np.maximum(minimum, multiple), multiple),
             multiple=multiple,
@@ -112,7 +124,9 @@ def rules_sheet(case: Case, plan: Plan, catalogue: Catalogue, rules: Rules) -> S
         "back to it, at least Order quantity and in any Order multiple. Order up to is the most that this leads to: "
         "it is the maximum for a system that has only a minimum and a maximum. Figures are rounded up to whole units."
     )
-    if case.problem.demand_model == DemandModel.FORECAST:
+    if (days := days_served(case, plan)) > 1:
+        note += f" Each is the highest level of the coming {days} days. Stock by period has every day's."
+    elif case.problem.demand_model == DemandModel.FORECAST:
         note += " These are the rules for the coming period. Stock by period has the later ones."
     if plan.targets:
         note += " A stage whose level changes over a cycle gets the highest. Targets has each one."
