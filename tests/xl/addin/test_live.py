@@ -270,3 +270,23 @@ def test_a_stray_value_far_away_is_refused_without_reading_the_sheet(excel):
     excel.sheet(1).set_value("ZZ20000", 1)
     with pytest.raises(Refusal, match="ZZ20000"):
         LiveBook(session_of(excel)).read("Sheet1")
+
+
+def test_a_map_across_the_date_line_is_drawn_to_scale_in_an_open_workbook(excel):
+    places = {"Sydney": (-33.9, 151.2), "Suva": (-18.1, 178.4), "Apia": (-13.8, -171.8)}
+    roles = zip(places.items(), ("plant", "DC", "market"), strict=True)
+    sheets = {
+        "Settings": [["Setting", "Value"], ["Study", "Design"], ["Speed", 500], ["Cost per km", 0.001]],
+        "Stages": [["Stage", "Role", "Latitude", "Longitude"], *([name, role, *at] for (name, at), role in roles)],
+        "Demand": [["Stage", "Mean", "Std dev"], ["Apia", 40, 10]],
+        "Costs": [["Stage", "Holding cost"], ["Suva", 5], ["Apia", 6]],
+    }
+    book = excel.model.add_workbook()
+    assert write_result(session_of(excel), run(book_of(sheets), Request())).left_out == []
+    (chart,) = (holder.Chart for holder in charts_of(book.sheet_named("Map")).items)
+    across, down = (axis.MaximumScale - axis.MinimumScale for axis in chart.Axes.parts.values())
+    assert across < 6_000
+    assert across / down == pytest.approx(chart.PlotArea.set["InsideWidth"] / chart.PlotArea.set["InsideHeight"])
+    labelled = [each for each in chart.SeriesCollection.items if "Points" in each.parts]
+    labels = [point.DataLabel.Text for each in labelled for point in each.Points.parts.values()]
+    assert sorted(labels) == sorted(places)

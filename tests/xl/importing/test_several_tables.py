@@ -9,6 +9,7 @@ from stockpoint_xl.books.file.opening import open_book
 from stockpoint_xl.books.file.xlsx import FileBook
 from stockpoint_xl.importing import import_extract
 from stockpoint_xl.loading import load
+from stockpoint_xl.run import Request, run
 from tests.support.workbooks import book_of, command, problems
 
 WEEKS = [datetime.date(2025, 1, 6) + datetime.timedelta(weeks=week) for week in range(12)]
@@ -175,3 +176,18 @@ def test_a_lead_time_of_zero_and_demand_that_has_stopped_are_doubted():
     said = warnings(imported({"Data": rows}))
     assert "lead time is 0" in said["Data!B2"]
     assert "no demand in the last 12 periods" in said["Data!A3"]
+
+
+def test_a_printed_list_from_a_german_system_is_read():
+    lines = [f"|{item}|601|{week:%d.%m.%Y}|{units},000-|" for item, week, units in SALES]
+    printed = ["Materialbelegliste", "-" * 40, "|Material|BwA|Buch.dat.|Menge|", *lines, "|B|101|07.01.2025|50,000 |"]
+    assert sold(inputs(imported({"MB51": [[line] for line in printed], "Items": MASTER}))) == SOLD
+
+
+def test_a_history_that_ends_on_friday_gives_a_rule_that_serves_the_weekdays():
+    days = [WEEKS[0] + datetime.timedelta(days=day) for day in range(75) if day % 7 < 5]
+    lines = [["A", day, 100 + 3 * (day.day % 5), 2, 5] for day in days]
+    made = imported({"Sales": [[*HEAD, "Lead time (days)", "Unit cost"], *lines]})
+    tables = run(FileBook(made.data, "book.xlsx"), Request()).tables()
+    assert tables["Stock by period"][0]["Base stock"] < 150
+    assert tables["Reorder rules"][0]["Reorder point"] >= 2 * 106

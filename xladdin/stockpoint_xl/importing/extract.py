@@ -20,6 +20,7 @@ from stockpoint_xl.studies.placement import STUDY
 from stockpoint_xl.studies.placement.items.import_sheet import IMPORT, entries
 from stockpoint_xl.tables import Address, Example, Inputs, Row, Rows
 from stockpoint_xl.tables.cells import Book, Cell
+from stockpoint_xl.tables.finding.furniture import cut_into_columns
 from stockpoint_xl.tables.parsing.words import did_you_mean, listed, plain, quoted
 from stockpoint_xl.tables.periods.calendar import LENGTHS
 from stockpoint_xl.tables.problems import Refusal, column_letters
@@ -115,7 +116,7 @@ def _tables(
         raise Refusal(f"{name} has no sheet {quoted(sheet)}. Choose {listed(map(quoted, names))}.")
     if sheet is None and {"Settings", "Stages"} <= set(names):
         raise Refusal(f"{name} is a Stockpoint workbook already. Optimize it as it is, or name a sheet with --sheet.")
-    found = (find_extract(each, source.read(each)) for each in ([sheet] if sheet else names))
+    found = (find_extract(each, cut_into_columns(source.read(each))) for each in ([sheet] if sheet else names))
     extracts = [unmerged(each) if each.cells.merged else each for each in found if each]
     if not extracts:
         raise Refusal(f"No table was found in {name}. It needs a row of headers, with a row for each item below it.")

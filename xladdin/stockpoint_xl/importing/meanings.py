@@ -66,7 +66,8 @@ _HEADERS = {
         rf"(?!order|customer|invoice|supplier|vendor|row|transaction|document)\w+ {_ID}",
     ),
     LOCATION: (
-        rf"({_SITE}|location|loc)( {_ID}| nbr)?|werks|(warehouse|store|location|site)(id|code)",
+        rf"({_SITE}|location|loc)( {_ID}| nbr)?|werks|plnt|bwkey|valuation area|"
+        r"(warehouse|store|location|site)(id|code)",
         rf"(inventory |stock |distribution |fulfil+ment )?({_SITE}|location|cent(er|re))( {_ID}| name| location)?",
         r"storage location|lgort|sloc|standort",
     ),
@@ -143,7 +144,7 @@ _TIME_HEADERS = {
         r"date|datum|fecha|data|ds|period|periode|year (week|month)|(week|month) (start|end|ending|"
         r"of|beginning)( date)?",
         r"(order|sales?|demand|invoice|posting|transaction|issue|document|calendar) date|budat|"
-        r"date ?time|timestamp|time",
+        r"pstng date|buch dat|buchungsdatum|date ?time|timestamp|time",
         r"(ship|shipping|shipment|delivery|movement) date|fiscal period|orderdate|invoicedate",
         r"(?!last|next|expir|birth|due|receiv)(\w+ )*date( \w+)*",
     ),

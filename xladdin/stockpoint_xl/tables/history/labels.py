@@ -80,7 +80,7 @@ _VERSION_WORDS = word_set(
 )
 _KEY_FIGURE_WORDS = word_set("figure figures measure measures metric kpi kennzahl kennzahlen attribute values")
 _MOVEMENT_WORDS = word_set(
-    "movement mvt mvmt bwart bewegungsart direction debit shkzg status cancelled canceled rejection"
+    "movement mvt mvmt bwa bwart bewegungsart direction debit shkzg status cancelled canceled rejection"
 )
 TIME_ROLES = ("date", "day", "week", "period", "month", "quarter", "year")
 """The columns that may give the time, the finest first."""

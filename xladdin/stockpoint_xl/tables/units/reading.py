@@ -32,7 +32,7 @@ T = TypeVar("T")
 _CENTS = re.compile(r"\b(cents?|ct|pence|centimes|rappen)\b|¢")
 _OTHER_BASIS = re.compile(r"\b(truck|truckload|ftl|load|container|trip|shift|m ?[23²³]|sqm|cbm|sq ?ft)s?\b")
 _SIXTIETHS = r"([0-5]?\d(?:\.\d+)?) ?"
-_ANGLE = re.compile(
+_ANGLE = (
     r"([NSEW]?) ?(-?\d{1,3}(?:[.,]\d+)?) ?"
     rf"(?:[°º] ?(?:{_SIXTIETHS}['′’] ?(?:{_SIXTIETHS}(?:[\"″”]|''))?)?)? ?([NSEW]?)"
 )
@@ -105,7 +105,7 @@ def check_pieces(inputs: Inputs) -> None:
 
 def _in_degrees(cell: Cell, sides: str) -> Cell:
     """The number in a coordinate such as 33.87° S or 48°08'N. Any other cell stays as it is."""
-    found = _ANGLE.fullmatch(cell.strip()) if isinstance(cell, str) else None
+    found = re.fullmatch(_ANGLE, cell.strip()) if isinstance(cell, str) else None
     if found is None:
         return cell
     side, degrees = found[1] + found[5], found[2].replace(",", ".")
