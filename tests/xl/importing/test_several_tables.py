@@ -191,3 +191,11 @@ def test_a_history_that_ends_on_friday_gives_a_rule_that_serves_the_weekdays():
     tables = run(FileBook(made.data, "book.xlsx"), Request()).tables()
     assert tables["Stock by period"][0]["Base stock"] < 150
     assert tables["Reorder rules"][0]["Reorder point"] >= 2 * 106
+
+
+def test_open_orders_are_no_demand_and_equal_lines_add_up():
+    due = [["Item", "Delivery date", "Quantity", "Unit cost"], *(["B", week, 50, 4] for week in WEEKS[:6])]
+    open_lines = [["Item", "On order"], ["B", 50], ["B", 50]]
+    read = inputs(imported({"Due": due, "Sales": [HEAD, *SALES], "Items": MASTER, "Open": open_lines}))
+    assert sold(read) == SOLD
+    assert on_stages(read, "On order")["B"] == 100

@@ -68,10 +68,12 @@ def import_extract(
 
     pivots.unfold(main, said)
     tables = [stage(each, said) for each in matchings]
+    if not said.ok:
+        return Imported(_result(matchings, said, "Nothing was imported."))
     sales, items = tables[0], next(each for each in tables if each.matching is master)
     others = [each for each in tables if each is not items]
     doubts.warn_of_units(tables, said)
-    for other in others if master.has(m.ITEM) else ():
+    for other in others:
         joining.borrow(items, other, said)
     span = choices.Span.of(main)
     choices.settle_units(master, span)

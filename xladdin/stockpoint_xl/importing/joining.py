@@ -24,8 +24,6 @@ _CODE_AND_NAME = re.compile(r"\[([^\]]+)\] .*")
 def choose_tables(matchings: Sequence[Matching], said: Inputs) -> list[Matching]:
     """The table with the demand, followed by the lists of items that say what it does not."""
     main = max(matchings, key=_as_demand)
-    twins = [each for each in matchings if _same_headers(each, main)]
-    main = next((each for each in twins if not _is_named_otherwise(each)), main)
     chosen, unread = [main], []
     for each in (each for each in matchings if each is not main):
         if _continues(each, main):
@@ -38,7 +36,7 @@ def choose_tables(matchings: Sequence[Matching], said: Inputs) -> list[Matching]
     for each in unread:
         figures = [each.extract.labels[at] for at, taken in each.taken.items() if taken.meaning in m.ON_STAGES]
         tell = said.warn if each.has_demand or figures or each.has(m.ITEM) else said.note
-        why = "If it has demand or stock that counts, put that in the other tables."
+        why = "If it counts, paste it into the workbook afterwards: lanes on Arcs, forecasts on Forecast, and so on."
         if _same_headers(each, main):
             why = f"It may repeat {main.extract.sheet}. If it is of another location, give both a Location column."
         tell(Address(each.extract.sheet), f"This table is not read. {why} To import it alone, name it with --sheet.")
@@ -63,6 +61,10 @@ def choose_master(tables: Sequence[Matching]) -> Matching:
 def borrow(items: Staged, lender: Staged, said: Inputs) -> None:
     """Give `items` the columns of `lender` that it lacks, item by item. They leave the lender's matching."""
     ours, theirs = items.matching, lender.matching
+    if not ours.has(m.ITEM):
+        message = f"This table is not read, as {ours.extract.sheet} has its items across. Paste its columns on Stages."
+        said.warn(Address(theirs.extract.sheet), message)
+        return
     keys = _KEYS if ours.has(m.LOCATION) and theirs.has(m.LOCATION) else _KEYS[:1]
     places, lender = items.places(keys), lender.grouped_by(keys)
     lines = dict(zip(lender.places(keys), lender.groups, strict=True))
@@ -82,10 +84,11 @@ def borrow(items: Staged, lender: Staged, said: Inputs) -> None:
     if theirs.layout is Layout.ITEMS:
         lender.warn_of_differences(moved, said)
         _warn_of_strays(lender, [line for place, line in lines.items() if place not in known], items, said)
-        moved += [at for at in theirs.free() if theirs.extract.labels[at] not in ours.extract.labels.values()]
+        own = [at for at in theirs.free() if theirs.extract.labels[at] not in ours.extract.labels.values()]
+        moved += [at for at in own if not lender.varies(at)]
     sources = {line: lines[place] for line, place in zip(items.groups, places, strict=True) if place in lines}
-    for at in moved:
-        cells = dict(zip(lender.groups, lender.column(at), strict=True))
+    columns = {at: dict(zip(lender.groups, lender.column(at), strict=True)) for at in moved}
+    for at, cells in columns.items():
         added = ours.extract.add_column(theirs.extract, at, sources, cells)
         if at in theirs.taken:
             ours.taken[added] = theirs.taken.pop(at)
@@ -95,19 +98,20 @@ def borrow(items: Staged, lender: Staged, said: Inputs) -> None:
 def _warn_of_strays(lender: Staged, lines: Sequence[int], items: Staged, said: Inputs) -> None:
     extract, at = lender.matching.extract, lender.matching.at(m.ITEM) or 0
     if lines:
-        names = listed(dict.fromkeys(map(quoted, extract.cells.down(at, lines))), "and", 5)
+        columns = [extract.cells.down(each, lines) for each in map(lender.matching.at, _KEYS) if each is not None]
+        names = listed((" at ".join(map(quoted, place)) for place in zip(*columns, strict=True)), "and", 5)
         said.warn(
             extract.address(lines[0], at),
             f"{items.matching.extract.sheet} has no row to match {len(lines):,} of these, which get no rule: {names}.",
         )
 
 
-def _as_demand(matching: Matching) -> tuple[bool, bool, int]:
-    """A column that may be an average, such as the quantity on sales orders, gives way to a history."""
-    sure = matching.layout is not Layout.ITEMS or any(
-        taken.meaning == m.MEAN and not taken.guess for taken in matching.taken.values()
-    )
-    return matching.has_demand, sure, len(matching.taken) + len(matching.extract.periods)
+def _as_demand(matching: Matching) -> tuple[bool, bool, bool, bool, int]:
+    """The fullest history. An average gives way to one, unless it has its deviation."""
+    extract, named = matching.extract, matching.has(m.ITEM) or matching.layout is Layout.NAMES_ACROSS
+    whole = matching.layout is not Layout.ITEMS or matching.has(m.STD_DEV)
+    across = len(matching.taken) if matching.layout is Layout.NAMES_ACROSS else len(extract.periods)
+    return matching.has_demand, named, not _is_named_otherwise(matching), whole, len(extract.lines) * max(across, 1)
 
 
 def _drop_guessed_demand(matching: Matching) -> None:

@@ -89,6 +89,10 @@ def demand_among(matching: Matching, lines: Sequence[int], said: Inputs) -> tupl
     units = dict(zip(lines, map(numbers.__getitem__, cells), strict=True))
     roles = _roles(matching, units, said)
     lines = [line for line in lines if roles[line] not in (Role.TRANSFER, Role.OTHER)]
+    if not lines:
+        said.error(
+            extract.address(extract.top, sold), "No line is left as demand. The warnings say which are left out."
+        )
     signs = [units[line] < 0 for line in lines if units[line] and roles[line] is not Role.RETURN]
     negative = sum(signs) >= (0.5 if matching.has(m.MOVEMENT) else _NEARLY_ALL) * len(signs) > 0
     if negative and matching.has(m.MOVEMENT):

@@ -68,12 +68,17 @@ class Staged:
         return column
 
     def _adds_up(self, at: int) -> bool:
-        """Rows for an item's bins or batches each have a stock. Rows for its customers repeat the one that it has."""
+        """Rows for an item's bins or batches each have a stock. Rows for its customers repeat the one that it has.
+
+        In a list of nothing but stocks, even equal figures add up.
+        """
         matching = self.matching
         if at not in matching.taken or matching.taken[at].meaning not in ("On hand", "On order"):
             return False
         undated = matching.layout is not Layout.DOWN and not (matching.has(m.KIND) or matching.has(m.YEAR))
-        return undated and self.varies(at)
+        meanings = {matching.taken[each].meaning for each in self.stage_headers()} - {m.ITEM, m.LOCATION}
+        only_stocks = matching.layout is Layout.ITEMS and meanings <= {"On hand", "On order"}
+        return undated and (any(len(lines) > 1 for lines in self.groups.values()) if only_stocks else self.varies(at))
 
     def _mark(self, at: int) -> str:
         extract = self.matching.extract
@@ -86,10 +91,10 @@ class Staged:
         extract = self.matching.extract
         summed = [at for at in columns if self._adds_up(at)]
         differing = [at for at in columns if at not in summed and self.varies(at)]
-        for changing, what in ((summed, "They are added up."), (differing, "The latest filled cell is used.")):
+        for changing, what in ((summed, "are added up"), (differing, "differ, and the latest filled cell is used")):
             if changing:
                 headers = listed((quoted(extract.labels[at]) for at in changing), "and")
-                message = f"The rows of an item differ in {headers}. {what} Check it on Stages."
+                message = f"Under {headers}, the rows of an item {what}. Check it on Stages."
                 said.warn(extract.address(extract.top, changing[0]), message)
 
     def varies(self, at: int) -> bool:
