@@ -37,7 +37,7 @@ class ClosingStock:
         demand = np.asarray(demand, dtype=float)
         left = np.full(demand.shape, float(self.kept))
         for start, quantity in self.spans:
-            left += np.clip(start + quantity - demand, 0.0, quantity)
+            left += np.minimum(np.maximum(start + quantity - demand, 0.0), quantity)
         return left
 
     @cached_property
@@ -47,7 +47,7 @@ class ClosingStock:
         above = normal.expected_above(self.demand_mean, self.demand_std_dev, self._corners())
         return max(self.kept, self.available - float((above[::2] - above[1::2]).sum()))
 
-    @property
+    @cached_property
     def std_dev(self) -> float:
         """From the second moment about the mean, over stretches of demand where stock is flat and where it falls."""
         if not self.spans or self.demand_std_dev == 0:
@@ -55,7 +55,7 @@ class ClosingStock:
         corners, spread = self._corners(), self.demand_std_dev
         offset = self.after(corners) - self.mean
         z = normal.deviations(self.demand_mean, spread, corners)
-        chance = np.diff(ndtr(z), prepend=0.0, append=1.0)
+        chance = np.diff(np.concatenate([[0.0], ndtr(z), [1.0]]))
         flat = chance[::2] @ np.append(offset[::2], offset[-1]) ** 2
         density = normal_density(z)
         first = density[::2] - density[1::2]
@@ -64,7 +64,7 @@ class ClosingStock:
         falling = at_mean**2 @ chance[1::2] - 2 * spread * at_mean @ first + spread**2 * second.sum()
         return math.sqrt(max(0.0, float(flat + falling)))
 
-    @property
+    @cached_property
     def chance_empty(self) -> float:
         return self.chance_at_most(0.0)
 
