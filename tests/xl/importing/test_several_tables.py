@@ -199,3 +199,8 @@ def test_open_orders_are_no_demand_and_equal_lines_add_up():
     read = inputs(imported({"Due": due, "Sales": [HEAD, *SALES], "Items": MASTER, "Open": open_lines}))
     assert sold(read) == SOLD
     assert on_stages(read, "On order")["B"] == 100
+
+
+def test_a_column_that_told_nothing_last_month_is_looked_at_again():
+    like = FileBook(imported(ledger("MvT", 601, [])).data, "book.xlsx")
+    assert sold(inputs(imported(ledger("MvT", 601, [(101, 50)]), like=like))) == SOLD

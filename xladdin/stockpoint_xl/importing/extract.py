@@ -29,6 +29,7 @@ from stockpoint_xl.templates import template
 
 _BAD_ROWS_TOLD = 10
 _CORRECT = 'correct it on the Import sheet, or with --column "HEADER=MEANING"'
+_KEPT, _CORRECTED, _SAID = "As in the earlier workbook.", "You corrected it.", "You said so."
 _ASKED = {
     # The setting that stands in for a column, the columns that make it needless, and an example.
     "Default lead time": ((m.LEAD_TIME,), "lead time", "Lead time=14 days"),
@@ -137,14 +138,14 @@ def _given(extract: Extract, columns: Mapping[str, str], like: Book | None) -> d
     sheets = Counter(each.letter.rpartition("!")[0] for each in earlier)  # a file's name may change by the month
     same = extract.sheet if extract.sheet in sheets else max(sheets, key=sheets.__getitem__, default="")
     earlier = [each for each in earlier if each.letter.rpartition("!")[0] == same]
-    wishes = [(places[plain(each.header)], each.taken, "As in the earlier workbook.") for each in earlier]
-    wishes += [(places[plain(e.header)], e.corrected, "You corrected it.") for e in earlier if e.corrected]
-    wishes += [
-        (at, text, "You said so.") for h, text in columns.items() if (at := column_named(extract, h)) is not None
-    ]
+    # A column that import passed over by itself is looked at afresh: it may now hold receipts, or backorders.
+    kept = [each for each in earlier if each.taken not in (m.OWN, m.IGNORED) or each.why in (_KEPT, _CORRECTED, _SAID)]
+    wishes = [(places[plain(each.header)], each.taken, _KEPT) for each in kept]
+    wishes += [(places[plain(e.header)], e.corrected, _CORRECTED) for e in earlier if e.corrected]
+    wishes += [(at, text, _SAID) for h, text in columns.items() if (at := column_named(extract, h)) is not None]
     for at, text, why in wishes:
         taken = told(text, why)
-        if taken.meaning not in (m.OWN, m.IGNORED) and why != "As in the earlier workbook.":
+        if taken.meaning not in (m.OWN, m.IGNORED) and why != _KEPT:
             given = {other: each for other, each in given.items() if each.meaning != taken.meaning}
         given[at] = taken
     return given

@@ -34,6 +34,7 @@ class Entry(NamedTuple):
     header: str
     taken: str
     corrected: str
+    why: str
     place: Address
 
 
@@ -45,8 +46,9 @@ def entries(book: Book) -> list[Entry]:
     if found.header is None or missing_columns(found) or "Correct to" not in found.header.positions:
         return []
     places = [found.header.positions[column.name] for column in IMPORT.columns[:4]]
-    rows = []
+    rows, reasons = [], found.header.positions.get("Why")
     for line in range(found.header.below, len(found.cells.rows)):
         letter, header, taken, corrected = ("" if is_empty(c := found.cells.at(line, at)) else str(c) for at in places)
-        rows.append(Entry(letter, header, taken, corrected, Address(IMPORT.name, cell_name(line, places[-1]))))
+        why = "" if reasons is None else str(found.cells.at(line, reasons))
+        rows.append(Entry(letter, header, taken, corrected, why, Address(IMPORT.name, cell_name(line, places[-1]))))
     return rows
