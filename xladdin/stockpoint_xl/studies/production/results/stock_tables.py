@@ -67,15 +67,15 @@ def stock_sheets(case: Case, plan: Plan) -> list[Sheet]:
         "Available is the stock in hand when demand arrives. The other figures are for what is left at the end.",
     )
     sold = [each for each in every if plan.supply[each.product].demand]
-    listings = (by_site, _pooled(plan, sold), _distribution(sold))
+    listings = (by_site, _pooled(sold), _distribution(sold))
     return [*(Sheet.of(each) for each in listings if each.rows), _curves(case.charted, sold)]
 
 
-def _pooled(plan: Plan, every: list[Place]) -> Listing:
-    rows = []
+def _pooled(every: list[Place]) -> Listing:
+    rows, at_sites = [], {(each.product, each.name): each.stock for each in every if not each.pooled}
     for each in every:
         if each.pooled:
-            apart = [plan.closing_stock(each.product, site) for site in each.pooled]
+            apart = [at_sites[each.product, site] for site in each.pooled]
             worst = max((stock.chance_empty for stock in apart if stock.available), default=1.0)
             rows.append((each.product, each.name, *each.moments(), sum(stock.std_dev for stock in apart), worst))
     return Listing(
