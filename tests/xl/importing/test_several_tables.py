@@ -73,6 +73,12 @@ def test_the_planner_chooses_the_movements_and_that_is_kept_for_files_of_other_n
     assert sum(sold(inputs(again))["B"]) == sum(SOLD["B"]) + 10
 
 
+@pytest.mark.parametrize("written", ["−{}", "({})", "{}-"])
+def test_issues_may_be_negative_in_any_way(written):
+    lines = [[item, week, written.format(units)] for item, week, units in SALES]
+    assert sold(inputs(imported({"Issues": [HEAD, *lines], "Items": MASTER}))) == SOLD
+
+
 def test_a_type_of_item_is_no_movement():
     lines = [[*line, "Purchased" if line[0] == "B" else "For sale"] for line in SALES]
     assert sold(inputs(imported({"Sales": [[*HEAD, "Type"], *lines], "Items": MASTER}))) == SOLD

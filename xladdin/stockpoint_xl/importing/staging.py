@@ -252,8 +252,10 @@ def _sum(cells: Sequence[Cell], mark: str) -> Cell:
 
 
 def _negated(cell: Cell) -> Cell:
-    if isinstance(cell, str) and (text := cell.strip()):
-        return text.strip("-()") if text[0] in "-(" or text[-1] == "-" else f"-{text}"
+    """Text stays text, as its decimal mark is not yet known. What is no number stays as it was typed."""
+    if isinstance(cell, str) and (number := plain_number(cell, ".") or plain_number(cell, ",")):
+        digits = cell.strip("+-−–() ")
+        return digits if number < 0 else f"-{digits}"
     return -cell if isinstance(cell, int | float) else cell
 
 
