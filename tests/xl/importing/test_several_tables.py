@@ -190,13 +190,17 @@ def test_a_printed_list_from_a_german_system_is_read():
     assert sold(inputs(imported({"MB51": [[line] for line in printed], "Items": MASTER}))) == SOLD
 
 
-def test_a_history_that_ends_on_friday_gives_a_rule_that_serves_the_weekdays():
+def test_a_history_that_ends_on_friday_warns_of_saturdays_rule_and_can_serve_the_week():
     days = [WEEKS[0] + datetime.timedelta(days=day) for day in range(75) if day % 7 < 5]
     lines = [["A", day, 100 + 3 * (day.day % 5), 2, 5] for day in days]
     made = imported({"Sales": [[*HEAD, "Lead time (days)", "Unit cost"], *lines]})
-    tables = run(FileBook(made.data, "book.xlsx"), Request()).tables()
-    assert tables["Stock by period"][0]["Base stock"] < 150
-    assert tables["Reorder rules"][0]["Reorder point"] >= 2 * 106
+    daily, weekly = (
+        run(FileBook(made.data, "book.xlsx"), Request(overrides=each)) for each in ({}, {"Replan every": 7})
+    )
+    assert daily.tables()["Reorder rules"][0]["Reorder point"] < 150
+    assert weekly.tables()["Reorder rules"][0]["Reorder point"] >= 2 * 106
+    warned = [any("coming day alone" in notice.message for notice in each.notices) for each in (daily, weekly)]
+    assert warned == [True, False]
 
 
 def test_open_orders_are_no_demand_and_equal_lines_add_up():

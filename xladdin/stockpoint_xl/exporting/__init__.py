@@ -31,8 +31,8 @@ _UNPROVEN = (
     "the rules that you have checked, name the results file."
 )
 _ON_FORECAST = (
-    "The plan follows a forecast, so these rules are for the coming period, or for a daily history until the next "
-    "plan. Export them again then."
+    "The plan follows a forecast, so these rules are for the coming period, or for the days that Replan every gives. "
+    "Export them again then."
 )
 _BUSY_DEVIATIONS = 2
 _CHANGED_BY_EXCEL = re.compile(r"[=+\-@]|0\d+$|\d{12,}$|\d+[eE]\d+$")

@@ -25,7 +25,7 @@ from stockpoint_xl.studies.placement.results import overview, stock_plan
 from stockpoint_xl.studies.placement.results.catalogue import Catalogue
 from stockpoint_xl.studies.placement.results.chain_map import map_sheet
 from stockpoint_xl.studies.placement.results.networks import networks_sheets
-from stockpoint_xl.studies.placement.results.rules import Rules, rules_sheet
+from stockpoint_xl.studies.placement.results.rules import Rules, rules_sheet, warn_of_busier_days
 from stockpoint_xl.studies.placement.results.simulation import simulation_findings
 from stockpoint_xl.studies.placement.results.summary import summarise
 from stockpoint_xl.studies.placement.results.why import why_sheet
@@ -112,6 +112,7 @@ class Placement(Study[Case, Plan]):
             warnings.warn_of_missed_targets(inputs, plan)
             warnings.note_idle_stages(inputs, problem.problem, plan)
         warn_of_history(inputs, problem.problem, plan)
+        warn_of_busier_days(inputs, problem, plan)
         parts = [
             Findings(headline, blocks, opening=overview.service_blocks(problem, plan, catalogue)),
             Findings(sheets=[rules_sheet(problem, plan, catalogue, rules)]),

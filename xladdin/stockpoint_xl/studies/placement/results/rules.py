@@ -16,6 +16,7 @@ from stockpoint_xl.results.blocks import Value
 from stockpoint_xl.studies.placement.reading import Case
 from stockpoint_xl.studies.placement.results.catalogue import Catalogue
 from stockpoint_xl.studies.placement.results.stock_plan import cells
+from stockpoint_xl.tables import Inputs
 from stockpoint_xl.tables.cells import Cell, ErrorValue, Unsaved, is_empty
 
 NAME = "Reorder rules"
@@ -23,6 +24,8 @@ _ROUNDING_ERROR = 1e-6
 _ANY_QUANTITY = '#,##0;-#,##0;"any"'
 _DASH_FOR_ZERO = '#,##0;-#,##0;"-"'
 _OWN_WIDTH = 40
+_BUSIER = 1.1
+"""A later day that needs this many times the stock of the first is worth a warning."""
 
 
 def whole(units: Floats) -> Floats:
@@ -30,12 +33,33 @@ def whole(units: Floats) -> Floats:
     return np.ceil(np.maximum(units - _ROUNDING_ERROR, 0.0)) + 0.0
 
 
-def days_served(case: Case, plan: Plan) -> int:
-    """The periods of a forecast that one rule must serve. Nobody loads new rules every day, as Sunday's would need."""
+def _days_to_next_plan(case: Case, plan: Plan) -> int:
+    """1 unless the plan follows a daily forecast."""
     history = case.problem.history
     if plan.by_period is None or history is None or not history.period.endswith("day"):
         return 1
     return min(int(case.problem.replan_every or usual_replanning(history.period)), len(plan.by_period.periods))
+
+
+def days_served(case: Case, plan: Plan) -> int:
+    """The days that one rule must serve: those until the next plan, if the planner says when that is."""
+    return _days_to_next_plan(case, plan) if case.problem.replan_every else 1
+
+
+def warn_of_busier_days(inputs: Inputs, case: Case, plan: Plan) -> None:
+    """Few load new rules every day, and a Saturday's would starve the week."""
+    days = _days_to_next_plan(case, plan)
+    if plan.by_period is None or days == days_served(case, plan):
+        return
+    first, highest = whole(plan.base_stock), whole(plan.by_period.base_stock[:, :days].max(axis=1))
+    at = int(np.argmax(highest - _BUSIER * first))
+    if highest[at] > _BUSIER * first[at] + 1:
+        inputs.warn(
+            inputs.settings.cell("Replan every"),
+            f"The reorder rules are for the coming day alone: '{plan.stages[at]}' gets {first[at]:,.0f}, and needs "
+            f"{highest[at]:,.0f} within {days} days. Unless you load new rules every day, set Replan every to the days "
+            "between loads. Each rule is then the highest of those days.",
+        )
 
 
 @immutable
