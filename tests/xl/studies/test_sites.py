@@ -57,6 +57,71 @@ def chart_on(result, sheet):
     return chart
 
 
+def one_list(sheets, *names):
+    """The same workbook, with the columns of these sheets on Stages."""
+    lines = {row[0]: line for line, row in enumerate(sheets["Stages"], 1)}
+    for header, *rows in map(sheets.pop, names or ("Demand", "Costs")):
+        for row in rows:
+            for column, cell in zip(header[1:], row[1:], strict=True):
+                put(sheets, "Stages", lines[row[0]], column, cell)
+    return sheets
+
+
+@pytest.mark.parametrize("moved", [("Demand", "Costs"), ("Demand",), ("Costs",)])
+def test_one_list_gives_the_plan_of_three_sheets(sheets, moved):
+    apart, together = result_of(sheets), result_of(one_list(sheets, *moved))
+    assert together.report.cost == apart.report.cost
+    assert together.tables()["Lanes used"] == apart.tables()["Lanes used"]
+    assert not problems(together, "warning")
+
+
+def test_one_list_takes_synonyms_units_and_zeros_for_blanks(sheets):
+    cost = result_of(sheets).report.cost
+    header, *rows = one_list(sheets)["Stages"]
+    for row in rows:
+        row += [None] * (len(header) - len(row))
+        for at in map(header.index, ("Mean", "Fixed cost")):
+            row[at] = row[at] or 0
+        row[header.index("Fixed cost")] /= 12
+    header[header.index("Fixed cost")], header[header.index("Mean")] = "Rent (per month)", "Average demand"
+    assert result_of(sheets).report.cost == pytest.approx(cost)
+
+
+def test_slips_in_one_list_are_reported_at_their_cells(design):
+    one_list(design)
+    put(design, "Stages", 3, "Mean", 5)
+    put(design, "Stages", 4, "Fixed cost", "ask")
+    put(design, "Stages", 5, "Std dev", None)
+    put(design, "Stages", 6, "Holding cost", None)
+    assert {"Stages!A3", "Stages!G4", "Stages!F5", "Stages!H6"} <= problems(result_of(design)).keys()
+    design["Stages"][0][5] = "Remark"
+    assert "There is no Std dev column" in problems(result_of(design))["Stages!I1"]
+
+
+@pytest.mark.parametrize("header", ["Fixed cost", "Rent"])
+def test_a_figure_in_two_places_is_taken_from_its_own_sheet_with_a_warning(sheets, header):
+    cost = result_of(sheets).report.cost
+    put(sheets, "Stages", 3, header, 1)
+    result = result_of(sheets)
+    (warning,) = problems(result, "warning").values()
+    assert result.report.cost == cost
+    assert "Costs!B1 gives Fixed cost too" in warning
+
+
+def test_a_facilitys_figures_on_stages_hold_beside_its_costs_by_part(parts):
+    cost = result_of(parts).report.cost
+    parts["Costs"] = [["Stage", "Part", "Holding cost"], ["A", "Pump", 100], ["B", "Pump", 100]]
+    put(parts, "Stages", 2, "Fixed cost", 9000)
+    put(parts, "Stages", 3, "Fixed cost", 7000)
+    assert result_of(parts).report.cost == cost
+
+
+def test_a_scenario_changes_a_figure_of_one_list(sheets):
+    sheets["Scenarios"] = [["Scenario", "Change", "Row", "Set to"], ["Busy", "Mean", "X", 30]]
+    apart = result_of(sheets, "compare").tables()["Comparison"]
+    assert result_of(one_list(sheets), "compare").tables()["Comparison"] == apart
+
+
 def test_coordinates_alone_ask_for_speed_and_cost_per_km(sheets):
     del sheets["Settings"][2:]
     ((place, message),) = problems(result_of(sheets)).items()

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, ClassVar
 
 from stockpoint.design import Lane, Problem
 from stockpoint.design.frames import stages_of
-from stockpoint.design.records import MARKET, Settings
+from stockpoint.design.records import MARKET, ROLES, Settings
 from stockpoint.solving import Fault
 from stockpoint_xl.studies.design import sheets
+from stockpoint_xl.studies.filling import SiteList
 from stockpoint_xl.studies.geography import given_fields
 from stockpoint_xl.tables import Address, Inputs
 
 _SETTINGS = [column.name for column in sheets.SETTINGS if column.name != "Simulation periods"]
 _LANE = ("From", "To", "Lead time", "Unit cost", "Pipeline cost")
+
+
+class Sites(SiteList):
+    roles: ClassVar = {"Demand": (MARKET,), "Costs": ROLES}
 
 
 def stage_rows(inputs: Inputs) -> list[dict[str, Any]]:

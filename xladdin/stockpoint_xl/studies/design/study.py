@@ -29,11 +29,13 @@ class Design(Study[Problem, Plan]):
         "On Arcs, list each lane that may be used, with its lead time and freight cost. Or give each stage its "
         "Latitude and Longitude, and Speed and Cost per km on Settings, and the lanes are made for you.",
         "On Demand, give each market's mean and standard deviation for one period.",
-        "On Costs, give each DC's fixed and handling costs, and the holding cost at DCs and markets.",
+        "On Costs, give each DC's fixed and handling costs, and the holding cost at DCs and markets. "
+        "Or keep one list: leave Demand and Costs empty, and put their columns on Stages.",
         "On Settings, say how long customers may wait. To price today's network too, fill Current supplier on Stages.",
     )
     settings = sheets.SETTINGS
     tables = sheets.TABLES
+    filling = reading.Sites
     blank_settings = (("Periods per year", None),)  # so that weekly figures ask for it
     frontiers = pareto.OVER
 

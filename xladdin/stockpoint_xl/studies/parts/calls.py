@@ -5,11 +5,13 @@ from __future__ import annotations
 import datetime
 from collections import Counter
 from collections.abc import Sequence
+from typing import ClassVar
 
 from stockpoint.parts import Call, rates_from_calls
 from stockpoint.parts.calls import Fit, Rates
+from stockpoint.parts.records import FACILITY
 from stockpoint.solving import InvalidProblem
-from stockpoint_xl.studies.filling import Filling
+from stockpoint_xl.studies.filling import SiteList
 from stockpoint_xl.studies.parts import sheets
 from stockpoint_xl.tables import Inputs, Row, Table
 from stockpoint_xl.tables.parsing.words import listed
@@ -27,12 +29,20 @@ _REPEATED_SHARE = 0.9
 _FEW_CALLS = 10
 
 
-class WithCalls(Filling):
+class WithCalls(SiteList):
     """Demand is completed before the later sheets are read, as they may name parts that only the calls have."""
+
+    roles: ClassVar = {"Demand": (), "Costs": (FACILITY,)}
 
     def read_sheet(self, table: Table) -> None:
         if table is not sheets.DEMAND:
             super().read_sheet(table)
+            return
+        if table.name in self.guests:
+            super().read_sheet(table)
+            convert_units(self.inputs)
+            self.send_home(table.name)
+            self.reader.cell_reader.finish(self.inputs[table.name])
             return
         calls, inputs = self.inputs["Calls"], self.inputs
         self.absent[table.name] = self.reader.table(table, ("Mean",) if len(calls) else ())

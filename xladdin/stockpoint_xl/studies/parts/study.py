@@ -29,7 +29,8 @@ class Parts(Study[Problem, Plan]):
         "On Demand, give the failures of each part at each customer in an average year. Or list past calls on Calls.",
         "On Arcs, give the travel time and cost from each depot to each customer that it could serve. Or give each "
         "stage its Latitude and Longitude, and Speed and Cost per km on Settings, and the lanes are made for you.",
-        "On Costs, give each depot's fixed cost, and the yearly cost of holding one unit of each part.",
+        "On Costs, give each depot's fixed cost, and the yearly cost of holding one unit of each part. "
+        "Costs that hold for every part may stand on Stages instead.",
         "On Targets, state your promises, such as 70% within 4 hours.",
     )
     settings = sheets.SETTINGS

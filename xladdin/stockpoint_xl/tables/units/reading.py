@@ -96,8 +96,7 @@ def read_column(
 
 def check_pieces(inputs: Inputs) -> None:
     """A capacity or a cost by the pallet, beside a demand that does not say so. Two named units have their warning."""
-    demand = inputs.tables.get("Demand")
-    said = unit_in(demand.titles.get("Mean", "")).pieces if demand is not None else ""
+    said = any(unit_in(rows.titles["Mean"]).pieces for rows in inputs.tables.values() if "Mean" in rows.titles)
     if len(inputs.pieces) == 1 and not said and "piece" not in inputs.pieces:
         ((unit, place),) = inputs.pieces.items()
         inputs.warn(place, f"This counts by the {unit}, and is not converted. Check that demand counts so too.")

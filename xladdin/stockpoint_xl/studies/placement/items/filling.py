@@ -8,7 +8,6 @@ from dataclasses import replace
 from stockpoint import ItemAt
 from stockpoint_xl.studies.filling import Filling
 from stockpoint_xl.studies.placement import sheets
-from stockpoint_xl.studies.placement.items import one_table
 from stockpoint_xl.studies.placement.items.arcs import Supply
 from stockpoint_xl.studies.placement.items.import_sheet import IMPORT, entries
 from stockpoint_xl.tables import Row, Table
@@ -16,6 +15,7 @@ from stockpoint_xl.tables.cells import is_empty
 from stockpoint_xl.tables.finding.sheets import Found, find_table, missing_columns
 from stockpoint_xl.tables.history.records import Records
 from stockpoint_xl.tables.history.sheet import claim_periods, read_across, read_history
+from stockpoint_xl.tables.items import one_table
 from stockpoint_xl.tables.items.keys import Locations, Place, StageKeys
 from stockpoint_xl.tables.items.rows import StageRows, copied, fill_blanks, spread
 from stockpoint_xl.tables.parsing.values import BadCell, Notation
@@ -54,7 +54,7 @@ class ByItemAndLocation(Filling):
             self.inputs.error(
                 entry.place, f"{message} Import the extract again with this workbook, or clear this cell."
             )
-        homes = {table: self._filled(table.name) for table in (sheets.DEMAND, sheets.COSTS)}
+        homes = {table: self.filled(table.name) for table in (sheets.DEMAND, sheets.COSTS)}
         if "Stages" in found:
             found["Stages"] = one_table.widened(found["Stages"], homes)
         for each in found.values():
@@ -114,19 +114,15 @@ class ByItemAndLocation(Filling):
             supply.finish()
         return records
 
-    def _filled(self, name: str) -> Found | None:
-        found = self.reader.found.get(name)
-        return None if found is None or found.empty else found
-
     def _is_set(self, setting: str) -> bool:
         return setting in self.inputs.settings.values
 
     def _bill_as_arcs(self) -> None:
         """A sheet named BOM may be laid out as Arcs is, or beside Arcs be a list of the planner's own."""
-        found, bill = self.reader.found, self._filled("BOM")
+        found, bill = self.reader.found, self.filled("BOM")
         if bill is not None and missing_columns(bill):
             del found["BOM"]
-            if self._filled("Arcs") is None:
+            if self.filled("Arcs") is None:
                 found["Arcs"] = find_table(sheets.ARCS, bill.sheet, bill.cells)
             else:
                 self.inputs.warn(
@@ -156,7 +152,7 @@ class ByItemAndLocation(Filling):
 
     def _read_arcs(self) -> None:
         """From and To are locations if more of them are among the locations than among the stages."""
-        found, stages, table = self._filled("Arcs"), self.inputs["Stages"], sheets.ARCS
+        found, stages, table = self.filled("Arcs"), self.inputs["Stages"], sheets.ARCS
         names = self.reader.cell_reader.names(_ITEM)
         if found is not None and names is not None and _LOCATION in stages.positions:
             if found.header and not missing_columns(found):
@@ -247,10 +243,10 @@ class ByItemAndLocation(Filling):
     def _send_home(self, with_history: set[str]) -> None:
         """Move the columns of Demand and Costs that stand on Stages to their own tables."""
         stages, demand, costs = (self.inputs[name] for name in ("Stages", "Demand", "Costs"))
-        if names := one_table.guests(sheets.COSTS, sheets.STAGES, stages):
+        if names := one_table.guests(sheets.COSTS, sheets.STAGES, stages.positions):
             one_table.send_home(stages, costs, names, [row for row in stages if row.values.keys() & names])
             self.rearranged = True
-        names = one_table.guests(sheets.DEMAND, sheets.STAGES, stages)
+        names = one_table.guests(sheets.DEMAND, sheets.STAGES, stages.positions)
         if self._stages_alone:  # with no other place for them, an item's targets are those of its customers
             names += [name for name in one_table.shared(sheets.DEMAND, sheets.STAGES) if name in stages.positions]
             names += ["Service level"] * ("Safety factor" in stages.positions)

@@ -11,7 +11,8 @@ from stockpoint_xl.tables.declare import with_twins
 from stockpoint_xl.tables.finding.sheets import Found, find_table, missing_columns
 from stockpoint_xl.tables.history.declared import history_table
 from stockpoint_xl.tables.items.rows import fill_blanks, moved
-from stockpoint_xl.tables.parsing.words import listed, plain
+from stockpoint_xl.tables.parsing.numbers import has_figures
+from stockpoint_xl.tables.parsing.words import Vocabulary, listed, plain, quoted
 
 _TOO_VAGUE = frozenset({"qty", "quantity"})
 """Headers that mean demand on the Demand sheet, but could be any quantity on Stages."""
@@ -43,6 +44,27 @@ def widened(stages: Found, homes: Mapping[Table, Found | None]) -> Found:
     if header and "Mean" in header.positions and plain(header.labels[header.positions["Mean"]]) in _TOO_VAGUE:
         del header.positions["Mean"]
     return found
+
+
+def named_for(table: Table, stages: Found) -> dict[int, str]:
+    """The columns that Stages does not read, with the name that each would have on the sheet of `table`."""
+    vocabulary, others = Vocabulary(table.columns), stages.header.others() if stages.header else {}
+    return {at: match.name for at, label in others.items() if (match := vocabulary.match(label))}
+
+
+def warn_of_strays(stages: Found, table: Table, home: Found, inputs: Inputs) -> None:
+    """Tell of the figures on Stages that would count, if `home` did not have the rows of `table`."""
+    assert stages.header is not None
+    for at, name in named_for(table, stages).items():
+        if name in table.key or not has_figures(stages.under(at)):
+            continue
+        there = home.header.positions.get(name) if home.header else None
+        if there is not None and has_figures(home.under(there)):
+            why = f"{home.at_header(there)} gives {name} too, and only that counts. Keep it in one of the two places."
+        else:
+            why = f"{home.sheet} has rows. To make it count, put it on {table.name} as {name}."
+        inputs.warn(stages.at_header(at), f"{quoted(stages.header.labels[at])} is not read here, as {why}")
+        stages.header.periods.append(at)  # so that it is not also called a column of the planner's own
 
 
 def history_down(stages: Found, key: Column, inputs: Inputs) -> Found | None:
@@ -83,10 +105,10 @@ def history_down(stages: Found, key: Column, inputs: Inputs) -> Found | None:
     return history
 
 
-def guests(table: Table, stages: Table, rows: Rows) -> list[str]:
+def guests(table: Table, stages: Table, held: Collection[str]) -> list[str]:
     """The columns of `table` that Stages was found to hold, though they are not among its own."""
     own = {column.name for column in stages.columns}
-    return [column.name for column in table.columns if column.name in rows.positions and column.name not in own]
+    return [column.name for column in table.columns if column.name in held and column.name not in own]
 
 
 def shared(table: Table, stages: Table) -> list[str]:
@@ -99,7 +121,8 @@ def send_home(stages: Rows, home: Rows, names: Collection[str], chosen: Collecti
     """Move the cells `names` of the `chosen` rows of Stages to the table that they belong to."""
     beside = home if not home.rows else Rows(home.table)
     beside.sheet, beside.positions = stages.sheet, stages.positions
-    listed_there = home.by("Stage")
+    narrower = [name for name in home.table.key if name != "Stage"]
+    listed_there = {row["Stage"]: row for row in home if not any(map(row.values.get, narrower))}
     for row in chosen:
         guest = moved(row, names, beside)
         guest.put("Stage", row["Stage"])
