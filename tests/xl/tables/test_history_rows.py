@@ -237,6 +237,9 @@ def test_a_monthly_forecast_is_spread_over_the_weeks_of_the_history():
     ("sold", "words"),
     [
         ([*SUMS[:13], 9], "The last period, 2025-04-07, has 9 units"),
+        ([9, *SUMS[1:]], "The first period, 2025-01-06, has 9 units"),
+        ([60, *[97, 103] * 6, 9], "The first period, 2025-01-06, has 60 units"),
+        ([9, *[97, 103] * 6, 60], "The last period, 2025-04-07, has 60 units"),
         ([*SUMS[:11], 0, 0, 0], "The last 3 periods have 0 units"),
         (np.cumsum(SUMS).tolist(), "running totals"),
     ],

@@ -1,4 +1,4 @@
-"""Warnings from the shape of a history's totals: a period that is not over, or figures that are running totals."""
+"""Warnings from the shape of a history's totals: a part period at either end, or figures that are running totals."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from stockpoint_xl.tables.problems import Address
 _ENOUGH_PERIODS = 8
 _RUNNING = 6
 """Running totals reach at least this many times their first figure."""
+_FAR, _NEARLY = 4, 0.85
+"""A steady history's period is short if so many deviations below their mean, and under this share of the least."""
 
 
 def warn_of_shape(inputs: Inputs, history: History, place: Address) -> None:
@@ -26,12 +28,23 @@ def warn_of_shape(inputs: Inputs, history: History, place: Address) -> None:
             "The quantities rise from each period to the next, as running totals do, yet each is taken as one "
             "period's demand. If they are totals to date, give each period's own figure.",
         )
+        return
     count = max(int((totals[::-1] != 0).argmax()), 1)
-    usual, last = totals[:-count], totals[-count:]
-    if len(usual) >= _ENOUGH_PERIODS and last.max() < usual.min() / 2:  # no other period comes near it
-        what = f"The last period, {history.labels[len(usual)]}, has" if count == 1 else f"The last {count} periods have"
-        inputs.warn(
-            place,
-            f"{what} {last.sum():,.10g} units in all, where every other has at least {usual.min():,.10g}. "
-            "A period that is not over yet lowers the mean and raises the deviation: delete any such.",
+    if len(usual := totals[1:-count]) >= _ENOUGH_PERIODS - 1:
+        least = usual.min()
+        low = max(least / 2, min(_NEARLY * least, usual.mean() - _FAR * usual.std(ddof=1)))
+        last = (
+            f"The last period, {history.labels[len(totals) - 1]}, has"
+            if count == 1
+            else f"The last {count} periods have"
         )
+        for what, end, why in (
+            (f"The first period, {history.labels[0]}, has", totals[:1], "that the history covers only in part"),
+            (last, totals[-count:], "that is not over yet"),
+        ):
+            if end.max() < low:
+                inputs.warn(
+                    place,
+                    f"{what} {end.sum():,.10g} units in all, where those between the ends have at least {least:,.10g}. "
+                    f"A period {why} lowers the mean and raises the deviation: delete any such.",
+                )
