@@ -122,6 +122,73 @@ def test_a_copy_or_a_budget_is_not_added_and_is_named():
     assert {"Budget", "Copy"} <= warnings(made).keys()
 
 
+BRANCHES = [[*HEAD, "Plant"], *([*line, plant] for line in SALES for plant in ("North", "South"))]
+AT_PLANTS = [
+    ["Item", "Plant", "Lead time (weeks)", "Unit cost"],
+    *([item, plant, 3 if plant == "DC" else 0, 5] for item in SOLD for plant in ("DC", "North", "South")),
+]
+
+
+def lanes_of(made):
+    return {(row["From"], row["To"]): row["Lead time"] for row in inputs(made)["Arcs"]}
+
+
+@pytest.mark.parametrize(
+    "lanes",
+    [
+        [["Supplying plant", "Receiving plant", "Transport time (weeks)"], ["DC", "North", 1], ["DC", "South", 2]],
+        [
+            ["Material", "From", "To", "Lead time (weeks)"],
+            *([item, "DC", plant, weeks] for item in SOLD for plant, weeks in (("North", 1), ("South", 2))),
+        ],
+    ],
+)
+def test_lanes_beside_the_demand_become_arcs(lanes):
+    made = imported({"Sales": BRANCHES, "Routes": lanes, "Items": AT_PLANTS})
+    assert lanes_of(made) == {
+        (f"{item} @ DC", f"{item} @ {plant}"): weeks for item in SOLD for plant, weeks in (("North", 1), ("South", 2))
+    }
+    assert inputs(made).settings["Shortages"] == "delayed"
+    assert not warnings(made)
+
+
+@pytest.mark.parametrize(
+    ("lanes", "place", "words"),
+    [
+        ([["From", "To", "Qty"], ["DC", "North", 40], ["DC", "South", 7]], "Routes", "not read"),
+        ([["From", "To"], ["DC", "North"], ["Acme", "South"]], "Routes!A3", "all of Routes is left out"),
+    ],
+)
+def test_transfers_and_lanes_with_an_error_are_left_out_and_named(lanes, place, words):
+    made = imported({"Sales": BRANCHES, "Routes": lanes, "Items": AT_PLANTS})
+    assert not lanes_of(made)
+    assert words in warnings(made)[place]
+
+
+def test_transit_on_top_of_an_items_own_lead_time_is_warned_of():
+    items = [AT_PLANTS[0], *([item, plant, 3, 5] for item, plant, *_ in AT_PLANTS[1:])]
+    lanes = [["From", "To", "Lead time (weeks)"], ["DC", "North", 1], ["DC", "South", 2]]
+    assert "on top" in warnings(imported({"Sales": BRANCHES, "Routes": lanes, "Items": items}))["Routes!C1"]
+
+
+@pytest.mark.parametrize(("sheet", "header"), [("Forecast", "Quantity"), ("Sheet3", "Forecast qty")])
+def test_forecasts_beside_the_demand_are_planned_on(sheet, header):
+    coming = [[item, week + datetime.timedelta(weeks=12), 2 * units] for item, week, units in SALES]
+    read = inputs(imported({sheet: [[*HEAD[:2], header], *coming], "Sales": [HEAD, *SALES], "Items": MASTER}))
+    assert read.settings["Demand model"] == "forecast"
+    assert sold(read) == SOLD
+    assert (read.history.forecasts[:, 12:] / 2).tolist() == list(SOLD.values())
+
+
+def test_a_forecast_by_month_is_not_taken_for_weeks_beside_a_weekly_history():
+    coming = [["Item", "2025-04", "2025-05", "2025-06"], ["B", 30, 31, 30]]
+    made = imported(
+        {"Forecast": coming, "Sales": [HEAD, *SALES], "Items": MASTER}, overrides={"History period": "week"}
+    )
+    assert inputs(made).history.forecasts[1, 13:].tolist() == pytest.approx([7] * 12)
+    assert "the periods are months" in warnings(made)["Forecast!B1"]
+
+
 def test_an_items_whole_stock_is_not_given_to_each_location():
     sales = [[*HEAD, "Store"], *([*line, store] for line in SALES for store in ("North", "South"))]
     made = imported({"Sales": sales, "Items": [[*MASTER[0], "On hand"], *([*row, 40] for row in MASTER[1:])]})

@@ -10,6 +10,7 @@ from dataclasses import replace
 from stockpoint.solving import InvalidProblem
 from stockpoint_xl.immutable import immutable
 from stockpoint_xl.importing import meanings as m
+from stockpoint_xl.importing.beside import Beside
 from stockpoint_xl.importing.matching import Layout
 from stockpoint_xl.importing.staging import Staged, loose_name
 from stockpoint_xl.loading import Loaded, load
@@ -44,23 +45,43 @@ class Checked:
 
 def check(items: Staged, sales: Staged | None, defaults: Mapping[str, Cell], given: Mapping[str, Cell]) -> Checked:
     """Rows with errors are taken out of `items` and `sales`, unless that leaves fewer than half, or errors still."""
-    parts = {_STAGES: items} | ({_HISTORY: sales} if sales else {})
+    parts = _parts(items, sales)
     sizes = {name: len(part.lines) for name, part in parts.items()}
     left_out: list[BadRow] = []
-    settings = Cells([["Setting", "Value"], ["Study", STUDY.name], *map(list, defaults.items())])
-    loaded = first = _load(parts, settings, given)
+    loaded = first = _load(parts, defaults, given)
     for _ in range(_ROUNDS):
         errors = [notice for notice in loaded.inputs.notices if notice.severity is Severity.ERROR]
         if not errors:
             return Checked(loaded, _in_the_extract(loaded, parts), left_out)
         if not _leave_out(errors, parts, left_out) or any(2 * len(parts[n].lines) < sizes[n] for n in parts):
             break
-        loaded = _load(parts, settings, given)
+        loaded = _load(parts, defaults, given)
     return Checked(first, _in_the_extract(first, parts))
 
 
-def _load(parts: Mapping[str, Staged], settings: Cells, given: Mapping[str, Cell]) -> Loaded:
+def check_with(
+    beside: Sequence[Beside],
+    items: Staged,
+    sales: Staged | None,
+    defaults: Mapping[str, Cell],
+    given: Mapping[str, Cell],
+) -> Checked:
+    """An extract that has passed its check, with further tables. No row of those is left out: a chain would break."""
+    parts, sheets = _parts(items, sales), {each.name: each.extract.sheet for each in beside}
+    loaded = _load(parts, defaults, given, beside)
+    return Checked(loaded, _in_the_extract(loaded, parts, sheets))
+
+
+def _parts(items: Staged, sales: Staged | None) -> dict[str, Staged]:
+    return {_STAGES: items} | ({_HISTORY: sales} if sales else {})
+
+
+def _load(
+    parts: Mapping[str, Staged], defaults: Mapping[str, Cell], given: Mapping[str, Cell], beside: Sequence[Beside] = ()
+) -> Loaded:
+    settings = Cells([["Setting", "Value"], ["Study", STUDY.name], *map(list, defaults.items())])
     sheets = {name: part.stages() if name == _STAGES else part.history() for name, part in parts.items()}
+    sheets |= {each.name: each.cells for each in beside}
     loaded = load(MemoryBook({"Settings": settings, **sheets}), given)
     inputs = loaded.inputs
     try:
@@ -149,8 +170,10 @@ def _linked(items: Staged, broken: Mapping[_Place, Address]) -> dict[int, Addres
     return {line: causes[place] for place, line in lines.items() if place in causes and place not in broken}
 
 
-def _in_the_extract(loaded: Loaded, parts: Mapping[str, Staged]) -> list[Notice]:
+def _in_the_extract(loaded: Loaded, parts: Mapping[str, Staged], sheets: Mapping[str, str] = {}) -> list[Notice]:
     def moved(address: Address) -> Address:
+        if address.sheet and address.sheet in sheets:
+            return replace(address, sheet=sheets[address.sheet])
         part = parts.get(address.sheet or "")
         if part is None or (address.sheet == _STAGES and part.matching.layout is Layout.NAMES_ACROSS):
             return Address()

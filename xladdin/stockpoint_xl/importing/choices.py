@@ -29,6 +29,7 @@ PERIODS_TO_FORECAST = 24
 """With fewer periods of history, there are too few past errors to size stock on a forecast."""
 MOST_STAGES_TO_DELAY = 2_000
 """Planning with nothing expedited searches by simulation, which for more stages needs more than the usual time."""
+FOR_A_FORECAST = {"Demand model": "forecast", "Distribution": "automatic"}
 _LONGEST_USUAL = {"week": 7, "month": 12}
 """A typical lead time of this many weeks or months is more likely a number of days."""
 _TARGETS = frozenset({"Service level", "Safety factor", "Fill rate", "Cycle service level"})
@@ -117,13 +118,18 @@ def merged(*layers: Mapping[str, Cell]) -> dict[str, Cell]:
 def defaults(items: Staged, sales: Matching, span: Span) -> dict[str, Any]:
     settings: dict[str, Any] = {"Holding rate": 0.25, "Service level": 0.95, "Lead time formula": "exact"}
     source, location = items.matching.at(m.SOURCE), items.matching.at(m.LOCATION)
-    if source is not None and location is not None and len(items.groups) <= MOST_STAGES_TO_DELAY:
+    if source is not None and location is not None:
         sources, locations = ({loose(str(cell)) for cell in items.column(at) if cell} for at in (source, location))
-        if sources & locations:  # a reorder rule in an ERP system expedites nothing
-            settings["Shortages"] = "delayed"
+        if sources & locations:
+            settings |= for_a_network(items)
     if span.count >= PERIODS_TO_FORECAST or sales.extract.forecasts or sales.has(m.FORECAST) or sales.has(m.KIND):
-        settings |= {"Demand model": "forecast", "Distribution": "automatic"}
+        settings |= FOR_A_FORECAST
     return settings
+
+
+def for_a_network(items: Staged) -> dict[str, Any]:
+    """A reorder rule in an ERP system expedites nothing."""
+    return {"Shortages": "delayed"} if len(items.groups) <= MOST_STAGES_TO_DELAY else {}
 
 
 def with_time_unit(settings: Mapping[str, Cell], span: Span) -> dict[str, Cell]:

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from stockpoint.solving import Report, Status
 from stockpoint_xl.immutable import immutable
-from stockpoint_xl.importing import choices, doubts, joining, pivots, workbook
+from stockpoint_xl.importing import beside, choices, doubts, joining, pivots, workbook
 from stockpoint_xl.importing import meanings as m
-from stockpoint_xl.importing.checking import BadRow, Checked, check
+from stockpoint_xl.importing.beside import Beside
+from stockpoint_xl.importing.checking import BadRow, Checked, check, check_with
+from stockpoint_xl.importing.folders import grid_of
 from stockpoint_xl.importing.matching import Layout, Matching, Taken, column_named, match_columns, told
 from stockpoint_xl.importing.staging import Staged, stage
 from stockpoint_xl.importing.table import Extract, find_extract, unmerged
@@ -18,7 +21,7 @@ from stockpoint_xl.results import Field, Listing, Sheet, formats
 from stockpoint_xl.results.result import Result
 from stockpoint_xl.studies.placement import STUDY
 from stockpoint_xl.studies.placement.items.import_sheet import IMPORT, entries
-from stockpoint_xl.tables import Address, Example, Inputs, Row, Rows
+from stockpoint_xl.tables import Address, Example, Inputs, Row, Rows, Severity
 from stockpoint_xl.tables.cells import Book, Cell
 from stockpoint_xl.tables.finding.furniture import cut_into_columns
 from stockpoint_xl.tables.parsing.words import did_you_mean, listed, plain, quoted
@@ -61,7 +64,7 @@ def import_extract(
     Raises `Refusal` if there is no table, or for a column or meaning that does not exist.
     """
     said = Inputs(Row(Rows(SETTINGS), -1))
-    matchings = _tables(source, name, sheet, columns, like, said)
+    matchings, further = _tables(source, name, sheet, columns, like, said)
     said.notices += getattr(source, "notices", ())
     main, master = matchings[0], joining.choose_master(matchings)
     if _lacks_essentials(main, said):
@@ -87,7 +90,23 @@ def import_extract(
     settings = choices.merged(usual, given)
     lacking = _lacking(master, main, settings)
     chosen = {label: value for label, value in settings.items() if label not in given}
-    checked = check(items, None if main.layout is Layout.ITEMS else sales, dict.fromkeys(lacking, 1) | chosen, given)
+    past, stand_ins = None if main.layout is Layout.ITEMS else sales, dict.fromkeys(lacking, 1)
+    checked = check(items, past, stand_ins | chosen, given)
+    read: list[Beside] = []
+    forecasts: workbook.Records = []
+    for table in further if checked.loaded.inputs.ok else ():
+        more = choices.for_a_network(items) if table.name == beside.ARCS else choices.FOR_A_FORECAST
+        more = {label: value for label, value in more.items() if label not in map(choices.setting_named, given)}
+        tried = check_with([*read, table], items, past, stand_ins | chosen | more, given)
+        if not _fits(table, tried, said):
+            continue
+        read, chosen, settings = [*read, table], chosen | more, settings | more
+        checked = replace(checked, notices=tried.notices)
+        if table.name == beside.ARCS:
+            checked = replace(checked, loaded=tried.loaded)
+            beside.tell_of_transit(table, tried.loaded.inputs, said)
+        else:  # the history is written from what was loaded without them
+            forecasts = workbook.forecast_records(tried.loaded)
     said.notices += checked.notices
     if not said.ok:
         _ask(lacking, said)
@@ -102,7 +121,7 @@ def import_extract(
     for label in (label for label in given.keys() - overrides.keys() if label.startswith("Default lead time (")):
         said.note(Address(), f"Settings has {label} {given[label]}.")
     about = f"Imported {_size(checked)} from {name}."
-    data = _workbook(items, matchings, checked, settings, lacking, f"{about} {defaults}")
+    data = _workbook(items, matchings, checked, settings, lacking, f"{about} {defaults}", read, forecasts)
     _ask(lacking, said)
     then = "The Import sheet shows what each column was taken for. Check it, then optimize."
     return Imported(
@@ -112,8 +131,8 @@ def import_extract(
 
 def _tables(
     source: Book, name: str, sheet: str | None, columns: Mapping[str, str], like: Book | None, said: Inputs
-) -> list[Matching]:
-    """The table with the demand, followed by any lists of items that say more."""
+) -> tuple[list[Matching], list[Beside]]:
+    """The table with the demand followed by any lists of items that say more; and any lanes and forecasts."""
     names = list(source.sheet_names())
     if sheet is not None and sheet not in names:
         raise Refusal(f"{name} has no sheet {quoted(sheet)}. Choose {listed(map(quoted, names))}.")
@@ -163,6 +182,16 @@ def _lacks_essentials(main: Matching, said: Inputs) -> bool:
             'average. Say which with --column "HEADER=Quantity" and "HEADER=Period", or "HEADER=Mean (per week)".',
         )
     return not said.ok
+
+
+def _fits(table: Beside, tried: Checked, said: Inputs) -> bool:
+    """Lanes or forecasts with an error are left out whole, and the rest is imported."""
+    errors = [notice for notice in tried.notices if notice.severity is Severity.ERROR]
+    for error in errors[:_BAD_ROWS_TOLD]:
+        said.warn(error.address, f"{error.message} Until then, all of {table.extract.sheet} is left out.")
+    if not errors:
+        said.note(Address(table.extract.sheet), f"This table is read as {table.name}.")
+    return not errors
 
 
 def _take_the_rest(items: Staged, others: Sequence[Staged]) -> None:
@@ -248,12 +277,16 @@ def _workbook(
     settings: Mapping[str, Cell],
     lacking: Sequence[str],
     about: str,
+    further: Sequence[Beside],
+    forecasts: workbook.Records,
 ) -> bytes:
     loaded, history = checked.loaded, checked.loaded.inputs.history
     values = workbook.settings_values(loaded, settings) | dict.fromkeys(lacking)
     if history is not None and history.period in LENGTHS:
         values.setdefault("History period", history.period)
     rows = {"Stages": workbook.stage_records(items, loaded), "History": workbook.history_records(loaded)}
+    rows[beside.FORECAST] = forecasts
+    lanes = {each.name: grid_of(loaded.reader, each.cells) for each in further if each.name == beside.ARCS}
     notes = {IMPORT: workbook.column_records(matchings)}
     if checked.left_out:
         several = len(matchings) > 1 or bool(matchings[0].extract.more_rows)
@@ -266,7 +299,7 @@ def _workbook(
         "On Settings, check the holding rate and the service target. To keep these choices next month, click Import "
         "in this workbook, or name it with --like.",
     )
-    return template(STUDY, Example("", about, values, rows), notes=notes, steps=steps)
+    return template(STUDY, Example("", about, values, rows), lanes, notes=notes, steps=steps)
 
 
 def _result(matchings: Sequence[Matching], said: Inputs, headline: str) -> Result:

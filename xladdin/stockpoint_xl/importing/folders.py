@@ -76,7 +76,7 @@ def from_folder(book: FolderBook, overrides: Mapping[str, Cell]) -> bytes:
     }
     typed = {reader.found[name].sheet for name in rows} | {loaded.inputs.settings.owner.sheet}
     others = {
-        titles.get(name, _sheet_name(name)): _grid(reader, book.read(name))
+        titles.get(name, _sheet_name(name)): grid_of(reader, book.read(name))
         for name in book.sheet_names()
         if name not in typed
     }
@@ -104,7 +104,7 @@ def _sheet_name(name: str) -> str:
     return "Demand history" if plain(name) == "history" else re.sub(r"[\[\]:*?/\\']", "_", name)[:31]
 
 
-def _grid(reader: Reader, cells: Cells) -> list[list[Any]]:
+def grid_of(reader: Reader, cells: Cells) -> list[list[Any]]:
     """Plain numbers become numbers. Anything that Excel would change, such as 007, stays text."""
     distinct = list(dict.fromkeys(itertools.chain.from_iterable(cells.rows)))
     mark = reader.mark(None, distinct) or ("." if cells.delimiter == "," else "")

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 
 from stockpoint_xl.importing import meanings as m
+from stockpoint_xl.importing.beside import Beside, as_forecasts, as_lanes
 from stockpoint_xl.importing.matching import Layout, Matching, Taken
 from stockpoint_xl.importing.staging import Staged, when
 from stockpoint_xl.importing.table import Extract
@@ -21,14 +22,17 @@ _UNIT_COLUMNS = {m.PRICE_UNIT: m.VALUE, m.LEAD_TIME_UNIT: m.LEAD_TIME}
 _CODE_AND_NAME = re.compile(r"\[([^\]]+)\] .*")
 
 
-def choose_tables(matchings: Sequence[Matching], said: Inputs) -> list[Matching]:
-    """The table with the demand, followed by the lists of items that say what it does not."""
+def choose_tables(matchings: Sequence[Matching], said: Inputs) -> tuple[list[Matching], list[Beside]]:
+    """The table with the demand followed by the lists of items that say what it does not; and lanes and forecasts."""
     main = max(matchings, key=_as_demand)
-    chosen, unread = [main], []
+    chosen, unread, beside = [main], [], dict[str, Beside]()
     for each in (each for each in matchings if each is not main):
         if _continues(each, main):
             _append_rows(main.extract, each.extract)
             said.note(Address(each.extract.sheet), f"This is read as more rows of {main.extract.sheet}.")
+        elif further := as_lanes(each, matchings) or as_forecasts(each):
+            if beside.setdefault(further.name, further) is not further:
+                unread.append(each)
         elif _lists_items(each) and any(_adds(each, meaning, chosen) for meaning in _said_by(each)):
             chosen.append(each)
         else:
@@ -44,7 +48,7 @@ def choose_tables(matchings: Sequence[Matching], said: Inputs) -> list[Matching]
         _drop_guessed_demand(each)
     for each in chosen if len(chosen) > 1 else ():
         _keep_codes(each)
-    return chosen
+    return chosen, [beside[name] for name in sorted(beside)]
 
 
 def choose_master(tables: Sequence[Matching]) -> Matching:

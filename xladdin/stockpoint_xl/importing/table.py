@@ -117,7 +117,8 @@ def _text(cell: Cell) -> str:
 def _known(cells: Cells, line: int) -> int:
     """How many meanings a row's cells name."""
     texts = [cell for cell in cells.rows[line][:200] if isinstance(cell, str) and cell]
-    return len({claims[0].meaning for text in texts if (claims := claims_of(text))})
+    lanes = {"from", "to"} <= {tidy(text).casefold() for text in texts}
+    return 2 * lanes + len({claims[0].meaning for text in texts if (claims := claims_of(text))})
 
 
 def _names_row(cells: Cells, rows: Sequence[int]) -> int:

@@ -120,6 +120,23 @@ def history_records(loaded: Loaded) -> Records:
     return records
 
 
+def forecast_records(loaded: Loaded) -> Records:
+    """A row for each stage and period that has a forecast, in the history's periods."""
+    history, stages = loaded.inputs.history, loaded.inputs["Stages"]
+    if history is None or history.forecasts is None or not isinstance(stages, StageRows):
+        return []
+    places = dict(zip((row["Stage"] for row in stages), stages.stands, strict=True))
+    records: Records = []
+    for number, period in np.argwhere(~np.isnan(history.forecasts)).tolist():
+        place, units = places[history.names[number]], float(history.forecasts[number, period])
+        records.append(
+            {m.ITEM: place.item, m.LOCATION: place.location, m.DATE: history.labels[period], m.FORECAST: units}
+        )
+        if history.forecast_std_devs is not None and not np.isnan(spread := history.forecast_std_devs[number, period]):
+            records[-1][m.STD_DEV] = float(spread)
+    return records
+
+
 def settings_values(loaded: Loaded, typed: Mapping[str, Cell]) -> dict[str, Any]:
     """Each setting under the label that it was given, with a number in place of text such as 25%."""
     columns = {column.name: column for column in with_twins(loaded.inputs.settings.owner.table.columns)}

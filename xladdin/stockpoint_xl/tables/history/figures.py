@@ -18,6 +18,7 @@ from stockpoint_xl.tables.history.times import Times, times_across, times_down
 from stockpoint_xl.tables.parsing.columns import joined
 from stockpoint_xl.tables.periods.orders import DATE_ORDER
 from stockpoint_xl.tables.periods.reading import Hints
+from stockpoint_xl.tables.periods.spellings import spelling
 from stockpoint_xl.tables.problems import Address
 from stockpoint_xl.tables.units.converting import HISTORY_PERIOD, PLAN_PERIOD
 
@@ -26,7 +27,11 @@ def _hints(page: Page, like: Records | None) -> Hints:
     settings, units = page.inputs.settings.values, (each.units for each in page.inputs.measures)
     likely = settings.get(PLAN_PERIOD.name) or next((each for each in units if each in ("week", "month")), "")
     length = settings.get(HISTORY_PERIOD.name) or (like.spaced() if like else "")
-    return Hints(order=settings.get(DATE_ORDER.name) or "", length=length, likely=str(likely))
+    order = settings.get(DATE_ORDER.name) or ""
+    spelled = spelling(like.cells[0][1]).readings if like and like.cells else ()
+    if length == "week" and spelled and all(scheme.length != "month" for scheme in spelled):
+        return Hints(order=order, apart=True)  # beside weeks that are written as dates, 2026-03 is more likely March
+    return Hints(order=order, length=length, likely=str(likely))
 
 
 def records_of(page: Page, owners: Ints, places: dict[str, Address], like: Records | None) -> Records:

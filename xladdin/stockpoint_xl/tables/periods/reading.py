@@ -60,11 +60,12 @@ class Periods:
 @immutable
 class Hints:
     """What is known from elsewhere: the `order` of a date's parts, the `length` of period that is set, and the one
-    that is `likely` since the other figures count in it."""
+    that is `likely` since the other figures count in it. History period has no say in periods `apart`."""
 
     order: str = ""
     length: str = ""
     likely: str = ""
+    apart: bool = False
 
 
 class _Reading:
@@ -214,7 +215,9 @@ def _choose(readings: list[_Reading], column: Coded, named: str, hints: Hints, p
         return first
     cell, position = column.distinct[at], int(column.firsts[at])
     by_order = first.scheme.order != rival.scheme.order and rival.scheme.order in DATE_ORDERS
-    if by_order or rival.length in LENGTHS:
+    if hints.apart and not by_order:
+        remedy = "write the periods as the history does"
+    elif by_order or rival.length in LENGTHS:
         setting = f"Date order to {rival.scheme.order}" if by_order else f"History period to {rival.length}"
         remedy = f"set {setting} on Settings"
     else:
