@@ -94,8 +94,15 @@ def test_slips_in_one_list_are_reported_at_their_cells(design):
     put(design, "Stages", 5, "Std dev", None)
     put(design, "Stages", 6, "Holding cost", None)
     assert {"Stages!A3", "Stages!G4", "Stages!F5", "Stages!H6"} <= problems(result_of(design)).keys()
+    assert "Give one on Stages" in problems(result_of(design))["Stages!H6"]
     design["Stages"][0][5] = "Remark"
     assert "There is no Std dev column" in problems(result_of(design))["Stages!I1"]
+
+
+def test_one_list_whose_fixed_cost_goes_by_an_unknown_name_is_warned_of(sheets):
+    header = one_list(sheets)["Stages"][0]
+    header[header.index("Fixed cost")] = "Lease"
+    assert "opens for free" in " ".join(problems(result_of(sheets), "warning").values())
 
 
 @pytest.mark.parametrize("header", ["Fixed cost", "Rent"])
@@ -120,6 +127,31 @@ def test_a_scenario_changes_a_figure_of_one_list(sheets):
     sheets["Scenarios"] = [["Scenario", "Change", "Row", "Set to"], ["Busy", "Mean", "X", 30]]
     apart = result_of(sheets, "compare").tables()["Comparison"]
     assert result_of(one_list(sheets), "compare").tables()["Comparison"] == apart
+
+
+def test_weekly_demand_spread_over_calendar_days_in_a_year_of_working_days_is_warned_of(design):
+    design["Demand"][0][1], design["Settings"][2][0] = "Weekly demand", "Speed (km/day)"
+    design["Settings"].append(["Working days", 250])
+    assert "set Period to working day" in problems(result_of(design), "warning")["Settings!B5"]
+    assert "Settings!B5" not in problems(result_of(design, overrides={"Period": "working day"}), "warning")
+
+
+def test_two_years_totals_as_calls_cover_two_years(parts):
+    cost = result_of(parts).report.cost
+    years = (datetime.date(2024, 12, 31), datetime.date(2025, 12, 31))
+    totals = [[year, *row] for row in parts.pop("Demand")[1:] for year in years]
+    parts["Calls"] = [["Date", "Customer", "Part", "Qty used"], *totals]
+    assert result_of(parts).report.cost == pytest.approx(cost, rel=1e-3)
+
+
+def test_a_customer_whose_calls_begin_late_is_named(parts):
+    del parts["Demand"]
+    days = {"X": range(0, 700, 23), "Y": range(600, 700, 8)}
+    calls = [[FIRST_DAY + datetime.timedelta(day), name, "Pump"] for name in days for day in days[name]]
+    parts["Calls"] = [["Date", "Customer", "Part"], *calls]
+    warnings = problems(result_of(parts, "check"), "warning")
+    assert "All the calls of Y" in warnings["Calls!B33"]
+    assert "calls of X" not in " ".join(warnings.values())
 
 
 def test_coordinates_alone_ask_for_speed_and_cost_per_km(sheets):

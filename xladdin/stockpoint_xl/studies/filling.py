@@ -126,6 +126,9 @@ class SiteList(Filling):
                     missing = [each for each in table.columns[1:] if each.required and each.name not in held]
                     report_missing(wide, missing, self.inputs)
                     self.absent[table.name] = frozenset(each.name for each in missing)
+        if "Costs" in self.guests and not self.filled("Costs") and "Fixed cost" not in held:
+            message = "There is no Fixed cost column, so every site opens for free. Name that column so, or add zeros."
+            self.inputs.warn(wide.at_header(held[self.guests["Costs"][0]]), message)
 
     def read_sheet(self, table: Table) -> None:
         absent = self.absent.get(table.name, frozenset())
@@ -143,6 +146,9 @@ class SiteList(Filling):
         from stockpoint_xl.tables.items import one_table
 
         stages, home, names = self.inputs["Stages"], self.inputs[table], self.guests.pop(table)
+        if self.absent[table].intersection(home.table.key):
+            home.complete = False
+            return
         chosen = [
             row
             for row in stages

@@ -99,11 +99,14 @@ def given_fields(row: Row, columns: Iterable[str]) -> dict[str, Any]:
 
 
 def report_errors(inputs: Inputs, faults: Iterable[Fault], locate: Locate) -> None:
-    """A cell that could not be read has its error already, and what follows from that is not said again."""
+    """A cell that could not be read has its error already, and what follows from that is not said again.
+
+    A fault that points to Costs is made to point to where the costs stand, which may be the list of sites.
+    """
     blamed = {notice.address for notice in inputs.notices if notice.severity is Severity.ERROR and notice.address.cell}
     for fault in faults:
         if (address := locate(fault)) not in blamed:
-            inputs.error(address, fault.message)
+            inputs.error(address, fault.message.replace(" on Costs", f" on {inputs['Costs'].sheet}"))
 
 
 def check_lane_units(inputs: Inputs) -> None:

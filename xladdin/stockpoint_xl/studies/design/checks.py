@@ -117,3 +117,14 @@ def _year(inputs: Inputs) -> None:
             f"Periods per year is {periods:g}, but {where} counts in {period}s, so a year's freight would be wrong. "
             f"Set it to {usual:,}, or to the number of {period}s in which you sell.",
         )
+    elif inputs.period_length == "day" and periods < (1 - _NEARLY) * usual and _spread_over_days(inputs):
+        inputs.warn(
+            inputs.settings.cell("Periods per year"),
+            f"Demand is spread over all seven days of a week, but a year has only {periods:g} of those here, so its "
+            "freight is too low. If they are working days, set Period to working day. Otherwise set this to 365.",
+        )
+
+
+def _spread_over_days(inputs: Inputs) -> bool:
+    """Whether a day's demand was worked out from that of another length of time."""
+    return inputs.history_span != 1 or any(factor != 1 for factor in inputs.converted.get("Mean", {}).values())

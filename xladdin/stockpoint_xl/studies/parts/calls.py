@@ -27,6 +27,8 @@ _STRAY_SHARE = 1 / 3
 """A spell with no calls that is this share of the history likely comes from a mistyped date."""
 _REPEATED_SHARE = 0.9
 _FEW_CALLS = 10
+_SHORT_STAY, _BY_CHANCE = 0.6, 0.01
+"""A customer's calls that span under this share of the history are named, if chance bunches anyone's so this rarely."""
 
 
 class WithCalls(SiteList):
@@ -108,14 +110,17 @@ class WithCalls(SiteList):
 def rates_of(inputs: Inputs) -> Rates:
     """Raises `InvalidProblem`."""
     calls = [Call(row["Date"], row["Stage"], row["Part"], row["Quantity"]) for row in inputs["Calls"]]
-    return rates_from_calls(calls, inputs.settings["Days of history"] or _whole_periods({call.date for call in calls}))
+    return rates_from_calls(calls, inputs.settings["Days of history"] or _whole_periods(calls))
 
 
-def _whole_periods(dates: set[datetime.date]) -> float | None:
+def _whole_periods(calls: Sequence[Call]) -> float | None:
     """The days covered where calls are dated by their week or month, the last of which counts in full."""
+    dates = {call.date for call in calls}
     length = spacing(dates)
-    if length in ("day", "period") or len(dates) < 3:
+    if length in ("day", "period") or len(dates) < 2 or len(calls) < 3:
         return None
+    if len(dates) == 2:  # too few to tell months from years, but the second period is as long as the first
+        return 2.0 * (max(dates) - min(dates)).days
     calendar = Calendar.of_totals(length, dates)
     periods = calendar.number(max(dates)) - calendar.number(min(dates)) + 1
     return periods * DAYS_IN[length]
@@ -135,6 +140,7 @@ def _warn(inputs: Inputs, rates: Rates) -> None:
         )
     if len(calls) >= _ENOUGH_TO_JUDGE:
         _warn_of_slips(inputs, by_date)
+        _warn_of_short_stays(inputs, by_date, rates.days)
     first_rows = {row["Part"]: row for row in reversed(calls.rows)}
     for verdict, column in (("batches", "Quantity"), ("bursts", "Part"), ("regular", "Part")):
         if fits := [fit for fit in rates.fits if fit.verdict == verdict]:
@@ -167,6 +173,27 @@ def _warn_of_slips(inputs: Inputs, by_date: Sequence[Row]) -> None:
     elif len(distinct) > 4 and all(count % 2 == 0 for count in Counter(rows).values()):
         message = "Every call is listed twice, which doubles every rate. If those are copies, delete one of each."
         inputs.warn(inputs["Calls"].cell(), message)
+
+
+def _warn_of_short_stays(inputs: Inputs, by_date: Sequence[Row], days: float) -> None:
+    """The calls of a customer who came late or has left are spread over a time in which it had no machines."""
+    calls: dict[str, dict[datetime.date, Row]] = {}
+    for row in by_date:
+        calls.setdefault(row["Stage"], {}).setdefault(row["Date"], row)
+    shares = {name: ((max(dates) - min(dates)).days + 1) / days for name, dates in calls.items()}
+    short = [
+        name
+        for name, share in shares.items()
+        if share < _SHORT_STAY and (count := len(calls[name])) >= _FEW_CALLS
+        if len(calls) * count * share ** (count - 1) < _BY_CHANCE
+    ]
+    if short:
+        dates, more = calls[short[0]], f" The same goes for {listed(short[1:], 'and')}." if short[1:] else ""
+        inputs.warn(
+            dates[min(dates)].cell("Stage"),
+            f"All the calls of {short[0]} fall from {min(dates)} to {max(dates)}, yet its rate is taken over the whole "
+            f"history. If it is a new customer, or has left, type its Mean on Demand.{more}",
+        )
 
 
 def _far_from_poisson(fits: Sequence[Fit]) -> str:

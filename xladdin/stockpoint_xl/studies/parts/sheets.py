@@ -142,7 +142,7 @@ CALLS = Table(
             "The units that the call asked for.",
             unit="units",
             default=1.0,
-            aliases=("Qty", "Units", "Demand", "Quantity used", "Quantity consumed"),
+            aliases=("Qty", "Units", "Demand", "Quantity used", "Qty used", "Quantity consumed", "Pieces", "Pcs"),
             **bounds_of(Call, "quantity"),
         ),
     ),
