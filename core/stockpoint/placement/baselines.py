@@ -37,6 +37,12 @@ def baselines(problem: Problem) -> Baselines:
     return Baselines(*map(model.kept_plan, rules))
 
 
+def baseline_costs(problem: Problem) -> Baselines:
+    """The same for a problem that has a plan, and sooner, as their service need not be predicted."""
+    model = stock_model(problem)
+    return Baselines(*map(model.priced_plan, (model.limits.earliest, model.limits.customer_end)))
+
+
 def current_plan(problem: Problem, service_times: Mapping[str, int], limits: Limits | None = None) -> Plan:
     """What today's service times cost, even where they break the problem's limits (see the plan's `violations`).
 

@@ -70,9 +70,9 @@ class ForecastModel(StockModel):
         spans = self.outlook.over(stages, self.net_times(stages, self.delays(service_times)), self.outlook.horizon)
         return PeriodDemand(*(each.mean(axis=1) for each in spans))
 
-    def plan(self, service_times: Ints, demand: PeriodDemand | None = None) -> Plan:
+    def plan(self, service_times: Ints, demand: PeriodDemand | None = None, *, predict: bool = True) -> Plan:
         """No prediction is exact that rests on measured errors."""
-        plan = super().plan(service_times, demand or self.average_demand(service_times))
+        plan = super().plan(service_times, demand or self.average_demand(service_times), predict=predict)
         measured = self.chain.as_listed((self.outlook.cover.ratio != 1).any(axis=1))
         return replace(plan, prediction=np.where(measured, "approximate", plan.prediction))
 

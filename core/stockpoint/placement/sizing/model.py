@@ -24,7 +24,7 @@ from stockpoint.placement.sizing.cyclic import CyclicRows
 from stockpoint.placement.sizing.idling import Idling, idling
 from stockpoint.placement.sizing.own_lots import Lot
 from stockpoint.placement.sizing.pricing import Pricing, Shifts
-from stockpoint.placement.sizing.stock import Stock
+from stockpoint.placement.sizing.stock import Service, Stock
 from stockpoint.placement.sizing.supply import Supply
 from stockpoint.placement.sizing.tables import empty_network, entries, latest_useful_times, priced_networks
 from stockpoint.solving import Clock, Fault
@@ -132,8 +132,11 @@ class StockModel:
         self._network, self.tabled_shifts = replace(network, costs=costs), shifts
         return self._network, True
 
-    def plan(self, service_times: Ints, demand: PeriodDemand | None = None) -> Plan:
-        """The plan with these service times. Its service is predicted under `demand`, by stage, if that is given."""
+    def plan(self, service_times: Ints, demand: PeriodDemand | None = None, *, predict: bool = True) -> Plan:
+        """The plan with these service times. Its service is predicted under `demand`, by stage, if that is given.
+
+        Unless told to `predict`, it leaves its service and average stock as NaN, which is quicker.
+        """
         chain, pooled, stages, listed = self.chain, self.pooled, np.arange(len(self.chain)), self.chain.as_listed
         delays, demand = self.delays(service_times), demand or pooled.at(stages)
         shifts = self.shifts(delays)
@@ -143,7 +146,10 @@ class StockModel:
             shapes = {j: self._cyclic_row(j, delays, shifts, demand).pattern()[0][0] for j in varying}
             pricing = pricing.following({j: shape - shape.min() for j, shape in shapes.items()})
             stock.put(moved, pricing.stock(moved, delays[moved], shifts, demand.take(moved)))
-        service, average_stock = pricing.outcome(delays, shifts, demand, stock.base)
+        unknown = np.full(len(chain), np.nan)
+        service, average_stock = Service(unknown, unknown, unknown), unknown
+        if predict:
+            service, average_stock = pricing.outcome(delays, shifts, demand, stock.base)
         return Plan(
             stages=chain.listed_names,
             inbound_service_time=listed(delays + service_times),
@@ -178,6 +184,11 @@ class StockModel:
         if (key := service_times.tobytes()) not in self._plans:
             self._plans[key] = self.plan(service_times)
         return self._plans[key]
+
+    def priced_plan(self, service_times: Ints) -> Plan:
+        """A plan of which only the stock and the cost are wanted."""
+        kept = self._plans.get(service_times.tobytes())
+        return self.plan(service_times, predict=False) if kept is None else kept
 
     def plan_with(self, service_times: Ints, base_stock: Floats) -> Plan:
         """The plan with other base stocks, by stage number. See `Plan.with_base_stock`."""

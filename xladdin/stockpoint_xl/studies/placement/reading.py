@@ -29,6 +29,7 @@ from stockpoint_xl.studies.placement.forecast import settings as forecast
 from stockpoint_xl.studies.placement.forecast.reading import problem_history
 from stockpoint_xl.tables import Address, Inputs, Row
 from stockpoint_xl.tables.cells import Cell
+from stockpoint_xl.tables.inputs import Rows
 from stockpoint_xl.tables.items.keys import Place
 from stockpoint_xl.tables.items.rows import StageRows
 from stockpoint_xl.tables.parsing.names import loose
@@ -194,7 +195,7 @@ def build_problem(inputs: Inputs) -> Problem:
     if inputs.settings["Use mean lead times"]:
         stages = [on_mean_lead_time(stage) for stage in stages]
 
-    arcs = [Arc(**_given(row, "Arcs")) for row in inputs["Arcs"]]
+    arcs = _arcs(inputs["Arcs"])
     demands, variation = [], inputs.settings["Default variation"]
     if variation is not None:  # it is a share of the mean as typed, and a shorter period varies more
         variation /= math.sqrt(next((each for each in inputs.converted.get("Mean", {}).values() if each), 1.0))
@@ -211,6 +212,15 @@ def build_problem(inputs: Inputs) -> Problem:
     return Problem(
         stages, arcs, demands, inputs.settings["Holding rate"] or 0.0, history=problem_history(inputs), **settings
     )
+
+
+def _arcs(rows: Rows) -> list[Arc]:
+    """A column at a time, as there may be very many."""
+    columns = map(rows.column, ("From", "To", "Units", "Lead time", "Share"))
+    return [
+        Arc(start, end, 1.0 if units is None else units, lead_time=time or 0.0, share=share)
+        for start, end, units, time, share in zip(*columns, strict=True)
+    ]
 
 
 def mean_lead_time(spread: list[tuple[float, float]]) -> float:

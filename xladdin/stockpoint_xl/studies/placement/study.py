@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from stockpoint.placement import DelayedPlan, Plan, Policy, Problem, baselines, solve
+from stockpoint.placement import DelayedPlan, Plan, Policy, Problem, solve
+from stockpoint.placement.baselines import baseline_costs
 from stockpoint.placement.conflicts import find_conflicts
 from stockpoint.placement.frontier import Over, frontier_points, keeps_own_target
 from stockpoint.solving import Fault, Limits, Solution
@@ -101,7 +102,7 @@ class Placement(Study[Case, Plan]):
         assert plan is not None
         # The rules of thumb and the reasons for each stock come from formulas that count on expediting.
         expedites = not isinstance(plan, DelayedPlan)
-        usual = baselines(problem.problem) if expedites else None
+        usual = baseline_costs(problem.problem) if expedites else None
         catalogue, rules = Catalogue.of(problem, plan), Rules.of(problem, plan)
         headline, blocks = summarise(problem, plan, usual, limits)
         if catalogue.classes or problem.on_hand:

@@ -14,7 +14,8 @@ _CURRENCY = (
     r"(?:US|CA|AU|NZ|HK|[ACRS])?\$|[€£¥₹₩₽₺₪¢]|USD|EUR|GBP|JPY|CHF|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|BRL"
     r"|TRY|RON|RUB|AED|SAR|THB|MYR|IDR|TWD|ILS|MXN|ZAR|SGD|HKD|KRW|kr\.?|zł|Kč|Fr\.|Rs\.?"
 )
-_MONEY = re.compile(rf"^([-+(]?) ?(?:{_CURRENCY}) ?| ?(?:{_CURRENCY})(\)?)$", re.IGNORECASE)
+_MONEY = rf"(?i)^([-+(]?) ?(?:{_CURRENCY}) ?| ?(?:{_CURRENCY})(\)?)$"
+"""Left for `re` to compile when it is first used, as that takes longer than reading a small sheet."""
 _NAMED_CURRENCY = re.compile(
     rf"(?<![A-Za-z])(?:{_CURRENCY}|(?i:eur|usd|gbp|chf|jpy|euros?|dollars?))(?![A-Za-z])|[$€£¥]"
 )
@@ -62,7 +63,7 @@ def reading(text: str) -> Reading | None:
     if len(text) > 60 or any(sign in text for sign in "²³¹"):
         return None
     spaced = " ".join(unicodedata.normalize("NFKC", text).translate(_SIGNS).split())
-    bare = _MONEY.sub(lambda found: found[1] or found[2] or "", spaced).strip()
+    bare = re.sub(_MONEY, lambda found: found[1] or found[2] or "", spaced).strip()
     if bare == "-" and bare != spaced:  # Excel's accounting format shows zero as a currency sign and a dash
         return Reading(0.0, 0.0)
     if bare.startswith("(") and bare.endswith(")"):

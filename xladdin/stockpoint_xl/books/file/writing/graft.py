@@ -44,6 +44,7 @@ _WORKBOOK_ORDER = (
 )
 _SELECTED = re.compile(rb"""(<(?:\w+:)?sheetView\b[^>]*?)\stabSelected=["'](?:1|true)["']""")
 _STYLE_USED = re.compile(rb' s(?:tyle)?="(\d{1,4})"')
+_START = MEGABYTE // 8
 _LONG_SHEET = MEGABYTE
 """A sheet longer than this is copied without being unpacked, if nothing in it has to change."""
 
@@ -192,7 +193,7 @@ class Graft:
 
     def _styles_in_use(self) -> int:
         """How many styles the host's cells count on. Of a long sheet, the start has to tell."""
-        starts = (next(self._host.chunks(part), b"") for part in self._sheets.values())
+        starts = (next(self._host.chunks(part), b"")[:_START] for part in self._sheets.values())
         return 1 + max((int(number) for start in starts for number in set(_STYLE_USED.findall(start))), default=0)
 
     def _put_sheet(self, name: str, part: str, chunks: Iterable[bytes], at: int) -> None:

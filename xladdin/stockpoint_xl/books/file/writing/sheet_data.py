@@ -109,15 +109,15 @@ class _Bands:
         if bool in kinds:  # as keys, True and 1 are the same
             return list(map(self._content, values))
         distinct = set(values)
-        numbers = tuple(distinct - {None})
-        if kinds <= {str, NoneType} and _are_plain(texts := tuple(filter(None, distinct))):
-            spelled = {None: "/>", "": "/>", **{text: _TEXT % text for text in texts}}
-        elif not (kinds <= {float, int, NoneType} and math.isfinite(sum(numbers))):
+        texts = tuple(value for value in distinct if type(value) is str and value) if str in kinds else ()
+        numbers = tuple(distinct.difference(texts, (None, "")))
+        if not (kinds <= {float, int, str, NoneType} and math.isfinite(sum(numbers))):
             spelled = {value: self._content(value) for value in distinct}
-        elif NoneType not in kinds and 2 * len(numbers) > len(values):
+        elif kinds <= {float, int} and 2 * len(numbers) > len(values):
             return _number_contents(values)
         else:
-            spelled = {None: "/>", **dict(zip(numbers, _number_contents(numbers), strict=True))}
+            spelled = {None: "/>", "": "/>", **dict(zip(numbers, _number_contents(numbers), strict=True))}
+            spelled |= zip(texts, map(_TEXT.__mod__ if _are_plain(texts) else self._content, texts), strict=True)
         return list(map(spelled.__getitem__, values))
 
     def _content(self, value: Cell) -> str:

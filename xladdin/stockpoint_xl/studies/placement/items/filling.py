@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from stockpoint import ItemAt
 from stockpoint_xl.studies.filling import Filling
@@ -13,13 +14,14 @@ from stockpoint_xl.studies.placement.items.import_sheet import IMPORT, entries
 from stockpoint_xl.tables import Row, Table
 from stockpoint_xl.tables.cells import is_empty
 from stockpoint_xl.tables.finding.sheets import Found, find_table, missing_columns
-from stockpoint_xl.tables.history.records import Records
-from stockpoint_xl.tables.history.sheet import claim_periods, read_across, read_history
 from stockpoint_xl.tables.items import one_table
 from stockpoint_xl.tables.items.keys import Locations, Place, StageKeys
 from stockpoint_xl.tables.items.rows import StageRows, copied, fill_blanks, spread
 from stockpoint_xl.tables.parsing.values import BadCell, Notation
 from stockpoint_xl.tables.parsing.words import Vocabulary, plain, quoted, tidy
+
+if TYPE_CHECKING:
+    from stockpoint_xl.tables.history.records import Records
 from stockpoint_xl.tables.reader import OWN_PREFIX, Reader
 
 _STAGE, _LOCATION = "Stage", "Location"
@@ -78,6 +80,8 @@ class ByItemAndLocation(Filling):
     def read_history(self) -> Records | None:
         if self.history is None or not (self._across or self._down):
             return super().read_history()
+        from stockpoint_xl.tables.history.sheet import read_across, read_history
+
         if self._down:
             return read_history(self.reader, self.history, self.name_of, shared=True)
         rows = self.inputs["Stages"].rows
@@ -132,6 +136,8 @@ class ByItemAndLocation(Filling):
     def _read_stages(self, homes: dict[Table, Found | None]) -> Found | None:
         stages = self.reader.found.get("Stages")
         if stages is not None and stages.header and self.history is None and homes[sheets.DEMAND] is None:
+            from stockpoint_xl.tables.history.sheet import claim_periods
+
             self._across = claim_periods(stages)
             self.history = stages if self._across else one_table.history_down(stages, _ITEM, self.inputs)
             self._down = self.history is not None and not self._across
