@@ -24,8 +24,8 @@ from benchmarks import command_cases as cases
 from benchmarks.harness import CHAINS, ROOT, environment_of, print_table, release_checkout
 from stockpoint_xl.books.file.package import MAX_UNPACKED, MEGABYTE
 
-ROUNDS = 5
-SECONDS_A_ROW = 30
+ROUNDS = 11
+SECONDS_A_ROW = 45
 """A row gets no further round once it has taken this long."""
 # A child's own figure for its memory would start from that of this process, which holds the generated cells.
 _PEAK = """

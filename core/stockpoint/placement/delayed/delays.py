@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -31,25 +31,24 @@ def pass_delays(part: Part, paths: Paths, levels: Floats) -> Iterator[Delays]:
     is a point in time: all that was ordered up to then. A stage can start on what all its suppliers have shipped.
     """
     periods = paths.need.shape[1]
-    moments, none = np.arange(periods + 1.0), np.zeros(periods)
+    moments, none, all_shipped = np.arange(periods + 1.0), np.zeros(periods), np.full(periods, float(periods))
     supplies = np.bincount(part.suppliers, minlength=len(part)) > 0
     shipped_to: dict[int, Floats] = {}  # for the suppliers that ever owe anything
+    into, all_suppliers = part.into.tolist(), part.suppliers.tolist()
     for row in range(len(part)):
         held_up = late = none
-        suppliers = part.suppliers[part.into[row] : part.into[row + 1]].tolist()
+        suppliers = all_suppliers[into[row] : into[row + 1]]
         if owing := [shipped_to[supplier] for supplier in suppliers if supplier in shipped_to]:
-            supplied_to = owing[0].copy()
-            for other in owing[1:]:
-                np.minimum(supplied_to, other, out=supplied_to)
+            supplied_to = reduce(np.minimum, owing)
             held_up = delayed_by(paths.placed[row, 1:], paths.start_time[row])
             held_up -= np.interp(supplied_to, moments, paths.placed[row])
-            late = np.maximum(held_up, 0.0, out=held_up)[paths.started[row]]
+            late = np.maximum(held_up, 0.0, out=held_up).take(paths.started[row])
         owed = _owed(levels[row] - paths.need[row], late, paths.exposed[row] > 0, paths.noise[row])
         if supplies[row] and len(short := (owed > 0).nonzero()[0]):
-            shipped = paths.asked[row].take(short + 1 - paths.service_time[row], mode="clip") - owed[short]
-            shipped_to[row] = np.full(periods, float(periods))
+            shipped = paths.asked[row].take(short + (1 - paths.service_time[row]), mode="clip") - owed[short]
+            shipped_to[row] = all_shipped.copy()
             shipped_to[row][short] = np.interp(shipped, paths.asked[row], moments)
-        yield Delays(row=row, held_up=held_up, late=late, owed=owed)
+        yield Delays(row, held_up, late, owed)
 
 
 def never_delayed(paths: Paths, row: int, level: float) -> Delays:

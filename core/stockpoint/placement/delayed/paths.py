@@ -155,10 +155,11 @@ class Course:
             due[row] += demand
             asked[row] += np.maximum(demand, 0.0)
         arcs = list(zip(part.suppliers.tolist(), self.rules.units[part.arcs].tolist(), strict=True))
+        into = part.into.tolist()
         for row, stage in reversed(list(enumerate(part.stages.tolist()))):
             orders = paths.need[row] = self._orders(stage, due[row], left[row])
             placed = np.maximum(orders, 0.0, out=paths.placed[row, 1:])
-            for supplier, units in arcs[part.into[row] : part.into[row + 1]]:
+            for supplier, units in arcs[into[row] : into[row + 1]]:
                 due[supplier] += orders if units == 1 else units * orders
                 asked[supplier] += placed if units == 1 else units * placed
         paths.placed.cumsum(axis=1, out=paths.placed)
