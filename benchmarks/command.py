@@ -1,6 +1,6 @@
 """The whole `stockpoint optimize`, from starting Python to the saved workbook, beside the release or a bare read.
 
-python -m benchmarks.command [templates | fresh | chain | design | history | largest | limits] ...
+python -m benchmarks.command [templates | fresh | chain | design | lots | history | largest | limits] ...
 
 Every run is a process of its own. The runs that are compared take turns, and each keeps its quickest.
 Not available on Windows.
@@ -9,6 +9,7 @@ Not available on Windows.
 from __future__ import annotations
 
 import compileall
+import csv
 import os
 import subprocess
 import sys
@@ -27,6 +28,8 @@ from stockpoint_xl.books.file.package import MAX_UNPACKED, MEGABYTE
 ROUNDS = 11
 SECONDS_A_ROW = 45
 """A row gets no further round once it has taken this long."""
+MINIMUM_LOTS = CHAINS.parents[1] / "cases" / "speed" / "minimum-lots"
+"""A folder of CSV files, whose Stages has the lot in its third column. It is not part of the project."""
 # A child's own figure for its memory would start from that of this process, which holds the generated cells.
 _PEAK = """
 import atexit, sys
@@ -131,6 +134,16 @@ def design(folder: Path) -> Iterator[Row]:
         yield beside_release(f"Design, 100 sites linked to {markets:,} markets", book, small)
 
 
+def lots(folder: Path) -> Iterator[Row]:
+    if not MINIMUM_LOTS.is_dir():
+        raise SystemExit(f"There is no {MINIMUM_LOTS}.")
+    sheets = {path.stem: list(csv.reader(path.read_text().splitlines())) for path in MINIMUM_LOTS.glob("*.csv")}
+    without = {**sheets, "Stages": [line[:2] for line in sheets["Stages"]]}
+    books = cases.write(folder / "lots.xlsx", sheets), cases.write(folder / "no lots.xlsx", without)
+    with_lots, no_lots = best_of(*(partial(optimize, ROOT, book) for book in books))
+    yield row("150 lumpy items with minimum lots", with_lots, "with no lots", no_lots)
+
+
 def _histories(folder: Path, counts: Sequence[int]) -> Iterator[Row]:
     for form, make in {"by stage": cases.by_stage, "in one table": cases.one_table}.items():
         for count in counts:
@@ -163,7 +176,7 @@ def limits(folder: Path) -> Iterator[Row]:
 
 
 def main(words: list[str]) -> None:
-    parts = {part.__name__: part for part in (templates, fresh, chain, design, history, largest, limits)}
+    parts = {part.__name__: part for part in (templates, fresh, chain, design, lots, history, largest, limits)}
     if unknown := set(words) - set(parts):
         raise SystemExit(f"There is no part {unknown.pop()}. Choose from {', '.join(parts)}.")
     for checkout in (ROOT, release_checkout()):

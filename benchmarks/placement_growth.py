@@ -15,6 +15,7 @@ from functools import partial
 
 from benchmarks.harness import peak_megabytes, print_table
 from benchmarks.placement_cases import factory, layered
+from stockpoint._numerics.jit import compiling
 from stockpoint.placement import Problem, solve
 from stockpoint.solving import Limits
 
@@ -35,7 +36,8 @@ PARTS: dict[str, list[Case]] = {
 
 def measure(case: Case, time_limit: float) -> tuple[str, ...]:
     name, generate, gap = case
-    solve(layered(0, 1, 4, 5))  # loads the compiled code
+    with compiling("always"):
+        solve(layered(0, 1, 4, 5))  # loads the compiled code
     problem = generate()
     started = time.perf_counter()
     report = solve(replace(problem), Limits(time_limit, gap)).report
