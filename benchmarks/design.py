@@ -17,6 +17,7 @@ from benchmarks.design_cases import all_alike, appendix_a, on_a_map
 from benchmarks.design_milp import solve_milp
 from benchmarks.harness import peak_megabytes, print_table
 from stockpoint import Limits, Report, Status
+from stockpoint._numerics.jit import compiling
 from stockpoint.design import Problem, acetic_acid, frontier, solve
 
 TARGETS = range(19)
@@ -123,7 +124,8 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.parts).difference(PARTS):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
-    solve(acetic_acid())  # loads the kernels
+    with compiling("always"):
+        solve(acetic_acid())  # loads the kernels
     for name in arguments.parts or PARTS:
         print(f"\n{name}\n")
         rows = PARTS[name](arguments.seeds)

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from benchmarks.harness import CHAINS, peak_megabytes, print_table
+from stockpoint._numerics.jit import compiling
 from stockpoint.placement import Problem, solve
 from stockpoint.solving import Limits, Report, Status
 from stockpoint_xl.studies.placement.reading import on_mean_lead_time
@@ -30,7 +31,8 @@ def main() -> None:
     if not CHAINS.is_dir():
         raise SystemExit(f"The chains are not in {CHAINS}. Set STOCKPOINT_CHAINS to their folder.")
     limits = Limits(options.time_limit, gap=1e-4 if options.variable else 1e-5)
-    solve(chain(1, variable=options.variable))  # loads the compiled code
+    with compiling("always"):
+        solve(chain(1, variable=options.variable))  # loads the compiled code
     reports: list[Report] = []
 
     def rows() -> Iterator[tuple[str, ...]]:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 from benchmarks.harness import print_table
+from stockpoint._numerics.jit import compiling
 from stockpoint.placement import Arc, Demand, Distribution, Problem, Stage, baselines, explain, solve
 
 Result = TypeVar("Result")
@@ -46,7 +47,8 @@ def items() -> None:
         "With order quantities, weekly": (lambda: distributor(50, normal, order_quantity=24, review_period=7), {}),
     }
     warm_up = Problem(*distributor(2, normal, order_quantity=24), 0.25)
-    explain(warm_up, solve(warm_up).plan)  # type: ignore[arg-type]
+    with compiling("always"):
+        explain(warm_up, solve(warm_up).plan)  # type: ignore[arg-type]
 
     def row(name: str, tables: Tables, settings: dict[str, Any]) -> Iterator[object]:
         yield from (name, f"{len(tables[0]):,}")
