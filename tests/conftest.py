@@ -1,11 +1,16 @@
+import os
+
 import pytest
 
-from stockpoint._numerics.jit import compiling
+# Before numpy is imported. Each worker has a core to itself, and OpenBLAS's spinning threads would take the others'.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(autouse=True, scope="session")
 def compiled_kernels():
     """Left to choose, kernels would run one way or the other by the order of the tests."""
+    from stockpoint._numerics.jit import compiling
+
     with compiling("always"):
         yield
 
