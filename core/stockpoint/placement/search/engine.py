@@ -49,10 +49,8 @@ def settle(network: CostNetwork, clock: Clock) -> HeadStart:
     with contextlib.suppress(Interrupted):
         ascent.fold_in_trees()
         ascent.settle(ascent.group(np.arange(len(ascent.cost))), _SETTLING_STEPS)
-    in_core, messages = (
-        np.repeat(ascent.graph.in_core, np.diff(ascent.arrangement.message_start)),
-        ascent.state.messages,
-    )
+    messages = ascent.state.messages
+    in_core = np.repeat(ascent.graph.in_core, np.diff(ascent.arrangement.message_start))
     return HeadStart(kitted, ascent.arrangement, np.where(in_core & np.isfinite(messages), messages, 0.0))
 
 
